@@ -1,0 +1,1 @@
+"""One GraphQL schema for subscription commerce."""
