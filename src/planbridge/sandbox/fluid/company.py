@@ -1,0 +1,95 @@
+"""One Fluid company's records, and the envelopes that its replies share."""
+
+from decimal import Decimal
+from itertools import count
+from typing import Any, ClassVar
+from uuid import uuid4
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from planbridge.sandbox.base import Refusal
+from planbridge.sandbox.catalog import CUSTOMERS, PRODUCTS, Customer, Product
+from planbridge.sandbox.wire import Invalid, JsonSimulator, Record, percent_off, reply, stamp
+
+COMPANY = {"id": 1, "name": "Sample shop"}
+
+
+class Company(JsonSimulator):
+    """Error bodies use Fluid's keys; which key holds what, and every text, is invented."""
+
+    TOKEN: ClassVar[str] = "C-fluid-sandbox-token"
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.plans: dict[int, Record] = {}
+        self.links: dict[int, Record] = {}
+        """The rows that attach a plan to a product, by their own id."""
+        self.subscriptions: dict[str, Record] = {}
+        """By token."""
+        self.products = {product.id: product for product in PRODUCTS}
+        self.customers: dict[int, Customer] = {}
+        self.addresses: dict[int, int] = {}
+        """Address id to customer id."""
+        self.payment_methods: dict[int, int] = {}
+        """Payment method id to customer id."""
+        self._ids = count(1)
+        for customer in CUSTOMERS:
+            self.add_customer(customer)
+
+    def add_product(self, product: Product) -> None:
+        """Makes its variants available to subscriptions."""
+        self.products[product.id] = product
+
+    def add_customer(self, customer: Customer) -> None:
+        """Customer 7 gets address 70 and payment method 700, and so on."""
+        self.customers[customer.id] = customer
+        self.addresses[customer.id * 10] = customer.id
+        self.payment_methods[customer.id * 100] = customer.id
+
+    def admit(self, request: Request) -> None:
+        if request.headers.get("authorization") != f"Bearer {self.TOKEN}":
+            raise Refusal(reply({"message": "The token is missing or wrong"}, 401))
+
+    def invalid(self, error: Invalid, status: int = 422) -> Response:
+        errors = {
+            field.removeprefix("subscription_plan.").removeprefix("subscription."): [cause]
+            for field, cause in error.problems.items()
+        }
+        return self._envelope({"error_message": "The input is not valid", "errors": errors}, status)
+
+    def unknown_route(self, request: Request, status: int) -> Response:
+        # Assumed: as in Rails, a wrong method is an unknown route.
+        return self._refusal(404, "No such route").response
+
+    def _refusal(self, status: int, message: str) -> Refusal:
+        return Refusal(self._envelope({"error_message": message, "errors": None}, status))
+
+    def _envelope(self, body: Record, status: int = 200, **meta: object) -> Response:
+        meta = {"request_id": str(uuid4()), "timestamp": stamp(self.clock()), **meta}
+        return reply({**body, "meta": meta}, status)
+
+
+def paginate(rows: list[Record], page: int, size: int) -> tuple[list[Record], Record]:
+    return rows[(page - 1) * size : page * size], {
+        "current_page": page,
+        "per_page": size,
+        "total_count": len(rows),
+        "total_pages": -(-len(rows) // size),
+    }
+
+
+def plan_view(plan: Record) -> Record:
+    """A plan without its relations."""
+    interval, unit = plan["billing_interval"], plan["billing_interval_unit"]
+    words = f"{interval} {unit.title()}{'' if interval == 1 else 's'}"
+    return {**plan, "billing_frequency_in_words": words}
+
+
+def plan_price(plan: Record, price: Decimal) -> Decimal:
+    amount = Decimal(plan["price_adjustment_amount"] or 0)
+    if plan["price_adjustment_type"] == "percentage":
+        price = percent_off(price, min(amount, Decimal(100)))
+    elif plan["price_adjustment_type"] == "fixed_amount":
+        price -= amount  # Assumed: money off, in major units.
+    return max(price, Decimal(0))
