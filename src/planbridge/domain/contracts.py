@@ -1,0 +1,193 @@
+"""A customer's subscription. Ids here are the backend's own."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from msgspec import UNSET, UnsetType
+from msgspec.structs import replace
+
+from planbridge.domain.intervals import Interval
+from planbridge.domain.money import Money
+from planbridge.domain.plans import Discount, Option, OptionRef, SkipPolicy
+from planbridge.domain.value import Changes, Value
+
+
+class ContractStatus(StrEnum):
+    PENDING = "PENDING"
+    TRIALING = "TRIALING"
+    ACTIVE = "ACTIVE"
+    PAUSED = "PAUSED"
+    PAST_DUE = "PAST_DUE"
+    CANCELLED = "CANCELLED"
+    EXPIRED = "EXPIRED"
+    FAILED = "FAILED"
+    UNKNOWN = "UNKNOWN"
+
+
+BILLING = frozenset({ContractStatus.TRIALING, ContractStatus.ACTIVE, ContractStatus.PAST_DUE})
+"""The statuses in which a contract falls due."""
+FINAL = frozenset({ContractStatus.CANCELLED, ContractStatus.EXPIRED})
+
+
+class PaymentStatus(StrEnum):
+    SUCCEEDED = "SUCCEEDED"
+    FAILED = "FAILED"
+
+
+class WithoutPaymentMethod(StrEnum):
+    PAUSE = "PAUSE"
+    UNPAID_ORDERS = "UNPAID_ORDERS"
+
+
+class Attribute(Value, frozen=True):
+    key: str
+    value: str
+
+
+class Customer(Value, frozen=True, kw_only=True):
+    id: str | None = None
+    email: str | None = None
+    first_name: str | None = None
+    last_name: str | None = None
+    phone: str | None = None
+
+
+class Address(Value, frozen=True, kw_only=True):
+    first_name: str | None = None
+    last_name: str | None = None
+    company: str | None = None
+    address1: str | None = None
+    address2: str | None = None
+    city: str | None = None
+    province_code: str | None = None
+    postal_code: str | None = None
+    country_code: str | None = None
+    phone: str | None = None
+
+
+class LineDraft(Value, frozen=True, kw_only=True):
+    product_id: str | None = None
+    variant_id: str
+    title: str | None = None
+    quantity: int = 1
+    unit_price: Money | None = None
+    discounts: tuple[Discount, ...] | None = None
+    """None takes the option's; empty means no discount."""
+    attributes: tuple[Attribute, ...] = ()
+
+
+class Line(Value, frozen=True, kw_only=True):
+    id: str | None = None
+    product_id: str | None = None
+    variant_id: str | None = None
+    title: str | None = None
+    quantity: int = 1
+    unit_price: Money | None = None
+    """Before discounts."""
+    first_price: Money | None = None
+    """Per unit, for cycle 1."""
+    discounts: tuple[Discount, ...] = ()
+    attributes: tuple[Attribute, ...] = ()
+
+
+class ContractDraft(Value, frozen=True, kw_only=True):
+    customer: Customer
+    option_id: OptionRef | None = None
+    status: ContractStatus | None = None
+    lines: tuple[LineDraft, ...] = ()
+    billing_interval: Interval | None = None
+    delivery_interval: Interval | None = None
+    next_billing_at: datetime | None = None
+    min_cycles: int | None = None
+    max_cycles: int | None = None
+    first_price: Money | None = None
+    """The whole first charge."""
+    currency_code: str | None = None
+    delivery_address: Address | None = None
+    delivery_address_id: str | None = None
+    delivery_price: Money | None = None
+    allow_address_change: bool | None = None
+    allow_delivery_price_change: bool | None = None
+    payment_method_id: str | None = None
+    without_payment_method: WithoutPaymentMethod | None = None
+    attributes: tuple[Attribute, ...] = ()
+    return_url: str | None = None
+
+    def on_terms_of(self, option: Option | None) -> "ContractDraft":
+        """With the option's intervals, cycles, price and discounts wherever none is given."""
+        if option is None:
+            return self
+        lines = tuple(
+            replace(
+                line,
+                unit_price=line.unit_price or option.price,
+                discounts=option.discounts if line.discounts is None else line.discounts,
+            )
+            for line in self.lines
+        )
+        return replace(
+            self,
+            lines=lines,
+            billing_interval=self.billing_interval or option.billing_interval,
+            delivery_interval=self.delivery_interval or option.delivery_interval,
+            min_cycles=self.min_cycles or option.min_cycles,
+            max_cycles=self.max_cycles or option.max_cycles,
+        )
+
+
+class Contract(Value, frozen=True, kw_only=True):
+    backend: str
+    external_id: str
+    status: ContractStatus
+    vendor_status: str | None = None
+    customer: Customer | None = None
+    option_id: OptionRef | None = None
+    lines: tuple[Line, ...] = ()
+    billing_interval: Interval | None = None
+    delivery_interval: Interval | None = None
+    next_billing_at: datetime | None = None
+    anchor: datetime | None = None
+    """Where known, `next_billing_at` is `period` billing intervals after this."""
+    period: int = 0
+    trial_ends_at: datetime | None = None
+    min_cycles: int | None = None
+    max_cycles: int | None = None
+    minimum_term_ends_at: datetime | None = None
+    completed_cycles: int | None = None
+    skipping: SkipPolicy | None = None
+    skipped_cycles: int | None = None
+    first_price: Money | None = None
+    """The whole first charge."""
+    currency_code: str | None = None
+    delivery_address: Address | None = None
+    delivery_address_id: str | None = None
+    delivery_price: Money | None = None
+    allow_address_change: bool | None = None
+    allow_delivery_price_change: bool | None = None
+    payment_method_id: str | None = None
+    last_payment_status: PaymentStatus | None = None
+    attributes: tuple[Attribute, ...] = ()
+    acceptance_url: str | None = None
+    return_url: str | None = None
+    cancellation_reason: str | None = None
+    created_at: datetime | None = None
+    updated_at: datetime | None = None
+    cancelled_at: datetime | None = None
+    raw: bytes = b""
+    """The vendor's record as JSON. It is redacted on the way out, not here."""
+    missing: frozenset[str] = frozenset()
+    """Attributes that a list row lacks. The gateway fetches the contract if one is asked for."""
+
+
+class LineQuantity(Value, frozen=True):
+    line_id: str
+    quantity: int
+
+
+class ContractChanges(Changes, frozen=True, kw_only=True):
+    next_billing_at: datetime | UnsetType = UNSET
+    billing_interval: Interval | UnsetType = UNSET
+    delivery_interval: Interval | UnsetType | None = UNSET
+    delivery_address: Address | UnsetType | None = UNSET
+    payment_method_id: str | UnsetType | None = UNSET
+    line_quantities: tuple[LineQuantity, ...] | UnsetType = UNSET

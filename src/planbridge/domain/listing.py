@@ -1,0 +1,63 @@
+"""What a list can be asked for, and what each filter means on every backend."""
+
+from datetime import UTC, datetime
+from enum import StrEnum
+
+from planbridge.domain.contracts import BILLING, Contract, ContractStatus
+from planbridge.domain.plans import Plan, PlanStatus
+from planbridge.domain.value import Value
+
+
+class PlanFilter(Value, frozen=True, kw_only=True):
+    status: PlanStatus | None = None
+    product_id: str | None = None
+    search: str | None = None
+    """Part of the name, in any case."""
+
+    def matches(self, plan: Plan) -> bool:
+        return (
+            (self.status is None or plan.status is self.status)
+            and (self.search is None or self.search.casefold() in plan.name.casefold())
+            and (
+                self.product_id is None
+                or any(link.product_id == self.product_id for link in plan.products)
+            )
+        )
+
+
+class PlanSortField(StrEnum):
+    NAME = "NAME"
+    CREATED_AT = "CREATED_AT"
+    UPDATED_AT = "UPDATED_AT"
+
+
+class PlanSort(Value, frozen=True):
+    field: PlanSortField
+    descending: bool = False
+
+    def key(self, plan: Plan) -> str:
+        """Text that sorts as the plan does. A missing date comes first."""
+        if self.field is PlanSortField.NAME:
+            return plan.name.casefold()
+        date = plan.created_at if self.field is PlanSortField.CREATED_AT else plan.updated_at
+        return date.astimezone(UTC).isoformat(timespec="microseconds") if date else ""
+
+
+class ContractFilter(Value, frozen=True, kw_only=True):
+    status: tuple[ContractStatus, ...] | None = None
+    customer_id: str | None = None
+    plan_id: str | None = None
+    due_before: datetime | None = None
+    """Contracts that are being billed, whose next charge is earlier than this."""
+
+    def matches(self, contract: Contract) -> bool:
+        customer, option, due = contract.customer, contract.option_id, contract.next_billing_at
+        return (
+            (self.status is None or contract.status in self.status)
+            and (self.customer_id is None or (customer and customer.id) == self.customer_id)
+            and (self.plan_id is None or (option and option.plan_id) == self.plan_id)
+            and (
+                self.due_before is None
+                or (contract.status in BILLING and due is not None and due < self.due_before)
+            )
+        )

@@ -1,0 +1,174 @@
+"""What is charged and when: quotes for options, and the coming cycles of contracts."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, tzinfo
+from decimal import Decimal
+from functools import reduce
+from itertools import chain, islice, pairwise
+
+from planbridge.domain.contracts import BILLING, Contract
+from planbridge.domain.errors import Invalid, Unsupported
+from planbridge.domain.money import EXACT, EXPONENTS, Money, rounded
+from planbridge.domain.plans import Discount, DiscountType, OptionDraft
+from planbridge.domain.schedule import dates, periods_before, shift
+from planbridge.domain.value import Value
+
+
+class BillingRules(Value, frozen=True, kw_only=True):
+    """How a backend really bills. The defaults are the local store's rules."""
+
+    trial_is_free: bool = True
+    """False: checkout charges cycle 1, and the trial only sets the date of cycle 2."""
+    discounts_renewals: bool = True
+    clamps_to_month_end: bool = True
+    enforces_minimum: bool = True
+    unpriced_discounts: frozenset[DiscountType] = frozenset()
+    """Discounts whose effect at this vendor is in doubt. No amount is computed from them."""
+
+
+class BillingCycle(Value, frozen=True):
+    number: int
+    billing_at: datetime
+    amount: Money | None
+
+
+class Quote(Value, frozen=True, kw_only=True):
+    due_at_checkout: Money
+    recurring_price: Money
+    cycles: tuple[BillingCycle, ...]
+    minimum_total: Money | None
+
+
+def discounted(price: Money, discount: Discount) -> Money:
+    code = price.currency_code
+    if discount.type is DiscountType.FIXED_PRICE:
+        amount = rounded(discount.value, code)
+    else:
+        off = discount.value
+        if discount.type is DiscountType.PERCENTAGE:
+            off = EXACT.multiply(price.amount, off).scaleb(-2, EXACT)
+        amount = EXACT.subtract(price.amount, rounded(off, code))
+    return Money.of(max(amount, Decimal(0)), code)
+
+
+def unit_price(
+    cycle: int,
+    price: Money,
+    first_price: Money | None,
+    discounts: Sequence[Discount],
+    rules: BillingRules,
+) -> Money:
+    """What one unit costs in a cycle. A first price is the charge itself: no discount applies."""
+    if cycle == 1 and first_price:
+        return first_price
+    begun = [discount for discount in discounts if discount.after_cycle < cycle]
+    if not begun or (cycle > 1 and not rules.discounts_renewals):
+        return price
+    return discounted(price, max(begun, key=lambda discount: discount.after_cycle))
+
+
+def quote(
+    option: OptionDraft,
+    rules: BillingRules,
+    zone: tzinfo,
+    *,
+    base_price: Money | None,
+    quantity: int,
+    starts_at: datetime,
+    cycles: int,
+) -> Quote | None:
+    """None for an option with no billing interval."""
+    interval, clamp = option.billing_interval, rules.clamps_to_month_end
+    if interval is None:
+        return None
+    price = _price_to_quote(option, base_price, rules)
+
+    def charge(cycle: int) -> Money:
+        return unit_price(cycle, price, option.first_price, option.discounts, rules).times(quantity)
+
+    anchor = shift(starts_at, option.trial, zone, clamp=clamp) if option.trial else starts_at
+    paid_trial = [starts_at] if option.trial and not rules.trial_is_free else []
+    when = chain(paid_trial, dates(anchor, interval, zone, clamp=clamp))
+
+    committed = option.min_cycles or 0
+    if option.minimum_term:
+        term_end = shift(anchor, option.minimum_term, zone)
+        in_term = len(paid_trial) + periods_before(term_end, anchor, interval, zone)
+        committed = max(committed, in_term)
+    # The price can change only in these cycles, so a long commitment is summed by steps.
+    steps = sorted({1, 2, *(discount.after_cycle + 1 for discount in option.discounts)})
+    if option.max_cycles:
+        cycles, committed = min(cycles, option.max_cycles), min(committed, option.max_cycles)
+        steps = [step for step in steps if step <= option.max_cycles]
+    edges = [step for step in steps if step <= committed] + [committed + 1]
+    stretches = [charge(start).times(end - start) for start, end in pairwise(edges)]
+
+    return Quote(
+        due_at_checkout=charge(1).times(0 if option.trial and rules.trial_is_free else 1),
+        recurring_price=charge(steps[-1]),
+        cycles=tuple(
+            BillingCycle(number, date, charge(number))
+            for number, date in enumerate(islice(when, cycles), 1)
+        ),
+        minimum_total=reduce(Money.plus, stretches) if stretches else None,
+    )
+
+
+def _price_to_quote(option: OptionDraft, base_price: Money | None, rules: BillingRules) -> Money:
+    price = option.price or base_price
+    if price is None:
+        raise Invalid("This option has no price of its own, so basePrice is needed.", "basePrice")
+    if option.first_price and option.first_price.currency_code != price.currency_code:
+        message = f"basePrice must be in {option.first_price.currency_code}, like the first price."
+        raise Invalid(message, "basePrice", "currencyCode")
+    if price.currency_code not in EXPONENTS:
+        raise Unsupported("The option's currency is not in ISO 4217, so it cannot be quoted.")
+    for discount in option.discounts:
+        if discount.type in rules.unpriced_discounts:
+            raise Unsupported(
+                f"How this backend applies a discount of type {discount.type} is not known "
+                "for certain, so no price is quoted."
+            )
+    return price
+
+
+def upcoming_cycles(
+    contract: Contract, rules: BillingRules, zone: tzinfo
+) -> Iterator[BillingCycle]:
+    """The charges to come. They are numbered from 1 where the backend keeps no count."""
+    if contract.status not in BILLING or contract.next_billing_at is None:
+        return
+    when: Iterator[datetime] = iter([contract.next_billing_at])
+    if interval := contract.billing_interval:
+        anchor = contract.anchor or contract.next_billing_at
+        period = contract.period if contract.anchor else 0
+        when = dates(anchor, interval, zone, period, clamp=rules.clamps_to_month_end)
+    for number, date in enumerate(when, (contract.completed_cycles or 0) + 1):
+        yield BillingCycle(number, date, _amount(contract, number, rules))
+        if contract.max_cycles and number >= contract.max_cycles:
+            return
+
+
+def _amount(contract: Contract, cycle: int, rules: BillingRules) -> Money | None:
+    """None unless every part of it is known."""
+    discounts = [discount for line in contract.lines for discount in line.discounts]
+    varies = (
+        contract.first_price
+        or any(line.first_price for line in contract.lines)
+        or any(discount.after_cycle or not rules.discounts_renewals for discount in discounts)
+    )
+    if varies and contract.completed_cycles is None:
+        return None
+    if cycle == 1 and contract.first_price:
+        return contract.first_price
+    if any(discount.type in rules.unpriced_discounts for discount in discounts):
+        return None
+    totals = []
+    for line in contract.lines:
+        if line.unit_price is None or line.unit_price.currency_code not in EXPONENTS:
+            return None
+        price = unit_price(cycle, line.unit_price, line.first_price, line.discounts, rules)
+        totals.append(price.times(line.quantity))
+    if len({total.currency_code for total in totals}) != 1:
+        return None
+    return reduce(Money.plus, totals)
