@@ -1,0 +1,1 @@
+"""The backend interface, what adapters share, and the built-in backends."""

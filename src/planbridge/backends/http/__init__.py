@@ -1,0 +1,1 @@
+"""The one HTTP policy that every vendor call goes through."""

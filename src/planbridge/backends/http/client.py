@@ -1,0 +1,251 @@
+"""Sends a vendor's requests. A read is retried; a write, only if it provably did not land."""
+
+import asyncio
+import random
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
+from typing import Any
+from urllib.parse import quote, urlencode
+
+import httpx
+
+from planbridge.backends.call import Call, current_call
+from planbridge.backends.host import Host
+from planbridge.backends.http.pacing import Breaker, RateWindow
+from planbridge.backends.http.replies import Reply
+from planbridge.backends.http.transport import ReplyTooLarge
+from planbridge.backends.settings import VendorSettings
+from planbridge.backends.wire import encode
+from planbridge.domain.errors import (
+    Failure,
+    NotFound,
+    OutcomeUnknown,
+    VendorBadResponse,
+    VendorRateLimited,
+    VendorUnavailable,
+)
+
+Query = Mapping[str, str | int | bool | Sequence[str] | None]
+"""None leaves a key out, and a list repeats it."""
+
+_ATTEMPTS = 3
+_BACKOFF_SECONDS = 0.1
+_LONGEST_HOLD_SECONDS = 600
+# Checked, not escaped: servers and proxies differ on whether an escaped slash is a slash.
+_is_segment = re.compile(r"[A-Za-z0-9_-]{1,128}").fullmatch
+
+
+def route(template: str, *ids: str | int) -> str:
+    """Fills each `{}` with an id. One that could change the route is `NotFound`."""
+    for value in ids:
+        if not _is_segment(str(value)):
+            raise NotFound("Nothing at this backend has an id of that form.")
+    return template.format(*ids)
+
+
+@dataclass(slots=True)
+class _Exchange:
+    method: str
+    url: str
+    headers: dict[str, str]
+    body: bytes | None
+    call: Call
+    deadline: float
+    send_by: float
+    """Half the time is kept for the reply, so that a write is not sent only to time out."""
+    in_flight: bool = False
+
+    @property
+    def is_write(self) -> bool:
+        return self.method != "GET"
+
+
+class VendorClient:
+    def __init__(
+        self,
+        name: str,
+        settings: VendorSettings,
+        host: Host,
+        *,
+        url: str,
+        headers: Mapping[str, str],
+        secrets: Sequence[str],
+        refusal: Callable[[Reply], Failure | None],
+    ) -> None:
+        self._name = name
+        self._settings = settings
+        self._host = host
+        self._url = url
+        self._headers = {"accept": "application/json", "user-agent": "planbridge", **headers}
+        self._secrets = secrets
+        self._refusal = refusal
+        self._transport = host.transport()
+        self._extensions = {
+            "timeout": {"connect": settings.timeout_seconds / 3},
+            "max_reply_bytes": settings.max_reply_bytes,
+        }
+        per_minute = settings.requests_per_minute
+        self._rate = RateWindow(per_minute and max(1, per_minute // host.workers))
+        self._breaker = Breaker()
+        self._slots = asyncio.Semaphore(settings.max_concurrency)
+        self._untrusted_slots = asyncio.Semaphore(max(1, settings.max_concurrency * 3 // 4))
+
+    async def get(
+        self, path: str, query: Query | None = None, *, headers: Mapping[str, str] | None = None
+    ) -> Reply:
+        return await self.send("GET", path, query, headers=headers)
+
+    async def send(
+        self,
+        method: str,
+        path: str,
+        query: Query | None = None,
+        *,
+        json: Any = None,
+        headers: Mapping[str, str] | None = None,
+    ) -> Reply:
+        """Gives a successful reply or raises a `Failure`. Build `path` with `route`."""
+        loop = asyncio.get_running_loop()
+        exchange = _Exchange(
+            method,
+            self._url + path + _query_string(query),
+            {**self._headers, **(headers or {})},
+            None if json is None else encode(json),
+            current_call(),
+            deadline=loop.time() + self._settings.timeout_seconds,
+            send_by=loop.time() + self._settings.timeout_seconds / 2,
+        )
+        if json is not None:
+            exchange.headers["content-type"] = "application/json"
+        exchange.call.spend()
+        try:
+            async with asyncio.timeout_at(exchange.deadline):
+                return await self._with_retries(exchange, loop)
+        except TimeoutError:
+            cause = f"{self._name} did not answer within {self._settings.timeout_seconds:g} s."
+            if exchange.in_flight:
+                self._breaker.failed(loop.time())
+            raise (
+                _lost(exchange, cause) if exchange.in_flight else VendorUnavailable(cause)
+            ) from None
+
+    async def close(self) -> None:
+        await self._transport.aclose()
+
+    async def _with_retries(self, exchange: _Exchange, loop: asyncio.AbstractEventLoop) -> Reply:
+        attempt = 0
+        while True:
+            if not self._breaker.admits(loop.time()):
+                raise VendorUnavailable(f"{self._name} keeps failing, so calls to it are paused.")
+            await self._wait_for_turn(exchange, loop)
+            share = nullcontext() if exchange.call.trusted else self._untrusted_slots
+            try:
+                async with share, self._slots:
+                    if exchange.is_write and loop.time() > exchange.send_by:
+                        raise VendorUnavailable(f"{self._name} has too many calls waiting.")
+                    return await self._observed(exchange, loop)
+            except (VendorUnavailable, VendorRateLimited):  # neither is raised if a write landed
+                attempt += 1
+                pause = _BACKOFF_SECONDS * 2**attempt * random.uniform(0.25, 1)
+                if attempt == _ATTEMPTS or loop.time() + pause > exchange.send_by:
+                    raise
+                await asyncio.sleep(pause)
+
+    async def _wait_for_turn(self, exchange: _Exchange, loop: asyncio.AbstractEventLoop) -> None:
+        trusted, write = exchange.call.trusted, exchange.is_write
+        while wait := self._rate.take(loop.time(), trusted=trusted, write=write):
+            if loop.time() + wait > exchange.send_by:
+                raise VendorRateLimited(
+                    f"The rate limit of {self._name} is reached. Try again in {wait + 0.5:.0f} s."
+                )
+            await asyncio.sleep(wait)
+
+    async def _observed(self, exchange: _Exchange, loop: asyncio.AbstractEventLoop) -> Reply:
+        finish = self._host.observer.vendor_call(self._name, exchange.method, exchange.headers)
+        outcome = "cancelled"
+        try:
+            reply = await self._attempt(exchange, loop)
+            outcome = "ok"
+            return reply
+        except Failure as failure:
+            outcome = failure.problems[0].code.lower()
+            exchange.in_flight = False
+            raise
+        finally:
+            finish(outcome)
+
+    async def _attempt(self, exchange: _Exchange, loop: asyncio.AbstractEventLoop) -> Reply:
+        exchange.in_flight = True
+        try:
+            reply = await self._transmit(exchange)
+        except ReplyTooLarge:
+            cause = f"The reply of {self._name} is over {self._settings.max_reply_bytes} bytes."
+            raise _lost(exchange, cause, VendorBadResponse) from None
+        except (httpx.ConnectError, httpx.ConnectTimeout) as error:
+            self._breaker.failed(loop.time())
+            raise VendorUnavailable(f"{self._name} could not be reached ({error}).") from None
+        except httpx.TransportError:
+            self._breaker.failed(loop.time())
+            raise _lost(exchange, f"The connection to {self._name} was lost.") from None
+
+        if reply.status in (429, 503):
+            self._rate.hold_until(loop.time() + self._retry_after(reply))
+        if reply.status >= 500:
+            self._breaker.failed(loop.time())
+            raise _lost(exchange, reply.message)
+        self._breaker.succeeded()
+        if 300 <= reply.status < 400:
+            cause = f"{self._name} answered with a redirect, which is not followed. Check base_url."
+            # After a write, these two can mean "done, and the result is over there".
+            if reply.status in (302, 303):
+                raise _lost(exchange, cause, VendorBadResponse)
+            raise VendorBadResponse(cause)
+        if refusal := self._refusal(reply):
+            raise refusal
+        exchange.call.writes += exchange.is_write
+        return reply
+
+    async def _transmit(self, exchange: _Exchange) -> Reply:
+        # Straight to the transport: a client would add cookies, redirects and logging of URLs.
+        request = httpx.Request(
+            exchange.method,
+            exchange.url,
+            headers=exchange.headers,
+            content=exchange.body,
+            extensions=self._extensions,
+        )
+        response = await self._transport.handle_async_request(request)
+        body = await response.aread()
+        return Reply(
+            self._name, exchange.method, response.status_code, response.headers, body, self._secrets
+        )
+
+    def _retry_after(self, reply: Reply) -> float:
+        value = reply.headers.get("retry-after", "0").strip()
+        try:
+            if re.fullmatch(r"[0-9]+(\.[0-9]+)?", value):
+                seconds = float(value)
+            else:
+                seconds = (parsedate_to_datetime(value) - self._host.clock()).total_seconds()
+        except (ValueError, TypeError):
+            return 0
+        return min(seconds, _LONGEST_HOLD_SECONDS)
+
+
+def _lost(exchange: _Exchange, cause: str, on_read: type[Failure] = VendorUnavailable) -> Failure:
+    """The failure for a request that was sent and got no usable answer."""
+    if exchange.is_write:
+        return OutcomeUnknown(f"{cause.rstrip('.')}. The write may have happened.")
+    return on_read(cause)
+
+
+def _query_string(query: Query | None) -> str:
+    pairs = [
+        (key, str(value).lower() if isinstance(value, bool) else value)
+        for key, value in (query or {}).items()
+        if value is not None
+    ]
+    return "?" + urlencode(pairs, doseq=True, quote_via=quote) if pairs else ""

@@ -1,0 +1,96 @@
+"""Reads vendors' JSON leniently, and writes it exactly.
+
+Describe a reply with a `msgspec.Struct` whose fields have defaults. Unknown fields are passed
+over, numbers may come as strings, and a `Decimal` keeps every digit.
+"""
+
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime, tzinfo
+from decimal import Decimal
+from functools import cache
+from typing import Any, TypeVar
+
+import msgspec
+
+from planbridge.domain.errors import ErrorCode, Invalid, Problem, VendorBadResponse
+
+T = TypeVar("T")
+
+encode = msgspec.json.Encoder(decimal_format="number").encode
+
+# What a mapping raises on a value that it did not expect.
+_UNREADABLE = (
+    msgspec.DecodeError,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    ArithmeticError,
+    RecursionError,
+)
+
+
+@cache
+def _decoder(shape: Any) -> msgspec.json.Decoder[Any]:
+    return msgspec.json.Decoder(shape, strict=False, float_hook=Decimal)
+
+
+def decode(data: bytes | str | msgspec.Raw, shape: type[T]) -> T:
+    """Raises `VendorBadResponse`."""
+    try:
+        decoded: T = _decoder(shape).decode(data)  # type: ignore[arg-type]
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise _bad_reply(error) from error
+    return decoded
+
+
+def read_one(data: bytes | msgspec.Raw, convert: Callable[[bytes], T]) -> T:
+    """Runs a mapping on one record. Whatever it trips over is a `VendorBadResponse`."""
+    try:
+        return convert(bytes(data))
+    except _UNREADABLE as error:
+        raise _bad_reply(error) from error
+
+
+def read_rows(
+    rows: Iterable[bytes | msgspec.Raw], convert: Callable[[bytes], T]
+) -> tuple[list[T], list[Problem]]:
+    """The rows that can be read, and a problem for each of the others."""
+    read, problems = [], []
+    for position, row in enumerate(rows, 1):
+        try:
+            read.append(read_one(row, convert))
+        except VendorBadResponse as failure:
+            message = f"Row {position} of a page was left out. {failure}"
+            problems.append(Problem(ErrorCode.VENDOR_BAD_RESPONSE, message))
+    return read, problems
+
+
+def moment(text: str | None, zone: tzinfo = UTC) -> datetime | None:
+    """An ISO 8601 date or time, in UTC. One without an offset is taken to be in `zone`."""
+    if not text:
+        return None
+    parsed = datetime.fromisoformat(text)
+    if parsed.tzinfo is UTC:
+        return parsed
+    return (parsed if parsed.tzinfo else parsed.replace(tzinfo=zone)).astimezone(UTC)
+
+
+def timestamp(date: datetime) -> str:
+    """RFC 3339 in UTC, ending in Z."""
+    return date.astimezone(UTC).isoformat().replace("+00:00", "Z")
+
+
+def page_number(token: str | None, first: int) -> int:
+    """A window's token, for a vendor that pages by number or offset."""
+    if token is None:
+        return first
+    if not (token.isascii() and token.isdigit() and len(token) < 10):
+        raise Invalid("after is not a cursor of this list.", "after")
+    return int(token)
+
+
+def _bad_reply(error: Exception) -> VendorBadResponse:
+    # Only the place is named: an error's own text may quote personal data.
+    place = str(error).partition(" - at ")[2] if isinstance(error, msgspec.DecodeError) else ""
+    return VendorBadResponse(f"The vendor's reply could not be read{place and ' at '}{place}.")

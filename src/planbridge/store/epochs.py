@@ -1,0 +1,59 @@
+"""A counter per backend that goes up with each write, so that other processes drop their cache."""
+
+import asyncio
+from collections.abc import AsyncGenerator
+from contextlib import suppress
+from typing import Any
+
+from sqlalchemy import BigInteger, Column, Table, Text, func, select
+
+from planbridge.store.columns import metadata
+from planbridge.store.database import Database
+
+_CHANNEL = "planbridge_cache"
+_POLL_SECONDS = 0.4
+
+cache_epochs = Table(
+    "cache_epochs",
+    metadata,
+    Column("backend", Text, primary_key=True),
+    Column("epoch", BigInteger, nullable=False),
+)
+
+
+class Epochs:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    async def advance(self, backend: str) -> int:
+        insert = self._database.insert(cache_epochs).values(backend=backend, epoch=1)
+        upsert = insert.on_conflict_do_update(
+            cache_epochs.primary_key, set_={"epoch": cache_epochs.c.epoch + 1}
+        )
+        async with self._database.write() as connection:
+            result = await connection.execute(upsert.returning(cache_epochs.c.epoch))
+            if not self._database.is_sqlite:
+                await connection.execute(select(func.pg_notify(_CHANNEL, "")))
+            return int(result.scalar_one())
+
+    async def watch(self) -> AsyncGenerator[dict[str, int], None]:
+        """Yields every backend's epoch on each poll, and at once on PostgreSQL's notice.
+
+        Polling goes on beside LISTEN, since a pooler in transaction mode loses notices.
+        """
+        noticed = asyncio.Event()
+        async with self._database.read() as connection:
+            if not self._database.is_sqlite:
+                driver: Any = (await connection.get_raw_connection()).driver_connection
+                await driver.add_listener(_CHANNEL, lambda *_: noticed.set())
+            try:
+                while True:
+                    noticed.clear()
+                    rows = await connection.execute(select(cache_epochs))
+                    epochs = {row.backend: row.epoch for row in rows}
+                    await connection.rollback()  # notices arrive only between transactions
+                    yield epochs
+                    with suppress(TimeoutError):
+                        await asyncio.wait_for(noticed.wait(), _POLL_SECONDS)
+            finally:
+                await connection.invalidate()  # a listening connection must not be pooled again

@@ -1,0 +1,36 @@
+"""Named leases that all processes on one database share. A dead holder's lease runs out."""
+
+from datetime import datetime
+
+from sqlalchemy import Column, Table, Text, delete, or_
+
+from planbridge.store.columns import Instant, metadata
+from planbridge.store.database import Database
+
+locks = Table(
+    "locks",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("holder", Text, nullable=False),
+    Column("lease_until", Instant, nullable=False),
+)
+
+
+class Locks:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    async def take(self, name: str, holder: str, now: datetime, until: datetime) -> bool:
+        """Takes a free lock, or extends the holder's own lease."""
+        lease = {"holder": holder, "lease_until": until}
+        free = or_(locks.c.holder == holder, locks.c.lease_until <= now)
+        insert = self._database.insert(locks).values(name=name, **lease)
+        upsert = insert.on_conflict_do_update(locks.primary_key, set_=lease, where=free)
+        async with self._database.write() as connection:
+            return await connection.scalar(upsert.returning(locks.c.name)) is not None
+
+    async def release(self, name: str, holder: str) -> None:
+        async with self._database.write() as connection:
+            await connection.execute(
+                delete(locks).where(locks.c.name == name, locks.c.holder == holder)
+            )

@@ -1,0 +1,70 @@
+"""Brings a database to this version's format, safely when several processes start at once."""
+
+import asyncio
+from pathlib import Path
+
+from sqlalchemy import Connection, inspect, text
+
+from planbridge.store.database import Database, StoreUnavailable
+
+_SCRIPTS = Path(__file__).parent / "migrations"
+_ADVISORY_LOCK = 0x706C616E
+
+REVISIONS = sorted(path.name.partition("_")[0] for path in _SCRIPTS.glob("versions/[0-9]*.py"))
+
+
+class DatabaseTooNew(Exception):
+    def __init__(self, revision: str) -> None:
+        super().__init__(
+            f"The database has store format {revision}, and this Planbridge knows formats up to "
+            f"{REVISIONS[-1]}. It was left untouched; upgrade Planbridge."
+        )
+
+
+async def stored_revision(database: Database) -> str | None:
+    """None for an empty database. Raises `DatabaseTooNew`."""
+    async with database.read() as connection:
+        return await connection.run_sync(_revision)
+
+
+async def migrate(database: Database) -> None:
+    if await stored_revision(database) != REVISIONS[-1]:
+        async with database.write() as connection:
+            if not database.is_sqlite:
+                await connection.execute(text(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})"))
+            await connection.run_sync(_upgrade)
+    if database.is_sqlite:
+        await _use_write_ahead_log(database)
+
+
+def _revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table("planbridge_version"):
+        return None
+    revision: str | None = connection.scalar(text("SELECT version_num FROM planbridge_version"))
+    if revision is not None and revision not in REVISIONS:
+        raise DatabaseTooNew(revision)
+    return revision
+
+
+def _upgrade(connection: Connection) -> None:
+    # Imported late: a server that has nothing to migrate need not hold Alembic in memory.
+    from alembic import command
+    from alembic.config import Config
+
+    _revision(connection)
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_SCRIPTS).replace("%", "%%"))
+    command.upgrade(config, "head")
+
+
+async def _use_write_ahead_log(database: Database) -> None:
+    """Lets readers run beside a writer. SQLite does not wait for the lock that the switch needs."""
+    for attempts_left in reversed(range(100)):
+        try:
+            async with database.read() as connection:
+                await connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            return
+        except StoreUnavailable:
+            if not attempts_left:
+                raise
+            await asyncio.sleep(0.1)
