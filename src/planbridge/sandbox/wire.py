@@ -20,6 +20,8 @@ from planbridge.sandbox.base import Simulator
 Record = dict[str, Any]
 
 _INT64_MAX = 2**63 - 1
+_MAX_EXPONENT = 30
+_MAX_DEPTH = 100
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
 _DECODER = msgspec.json.Decoder(float_hook=Decimal)
 
@@ -38,9 +40,17 @@ def dumps(value: object) -> str:
 
 def loads(text: str | bytes, field: str = "body") -> Any:
     try:
-        return _DECODER.decode(text)
+        value = _DECODER.decode(text)
     except (msgspec.DecodeError, ValueError, ArithmeticError, RecursionError):
         raise Invalid({field: "is not valid JSON"}) from None
+    if _too_deep(value, _MAX_DEPTH):  # It could be stored, and then never written back.
+        raise Invalid({field: "is nested too deeply"})
+    return value
+
+
+def _too_deep(value: object, room: int) -> bool:
+    items = list(value.values()) if isinstance(value, dict) else value
+    return isinstance(items, list) and (room == 0 or any(_too_deep(i, room - 1) for i in items))
 
 
 def reply(body: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
@@ -76,7 +86,10 @@ def ordered(rows: Iterable[Record], key: Callable[[Record], Any], descending: bo
 def _number(value: object) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, int | Decimal):
         raise ValueError("must be a JSON number")
-    return Decimal(value)
+    number = Decimal(value)
+    if abs(number.adjusted()) > _MAX_EXPONENT:  # Even a zero can have a billion places.
+        raise ValueError("is out of range")
+    return number
 
 
 def _moment(value: object) -> datetime:

@@ -26,7 +26,7 @@ class CreateRoute(OrderRoutes):
         currency = body.currency_code or "USD"
         billing, delivery = _policies(body)
         lines = [self._line(line, currency) for line in body.lines]
-        address = {
+        address: Record = {
             name: getattr(body, f"delivery_{name}", None) for name in Address.model_fields
         } | {"method_type": "SHIPPING"}
         row: Record = {

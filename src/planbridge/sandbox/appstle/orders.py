@@ -76,8 +76,8 @@ class OrderRoutes(Shop):
     def _commit(
         self, contract: Record, changes: Record, dates: list[datetime] | None = None
     ) -> None:
-        """Saves `changes` and queues orders afresh, with new ids, on `dates` or the present ones."""
-        new = contract | changes | {"updatedAt": stamp(self.clock())}
+        """Saves `changes` and queues orders with new ids, on `dates` or the present ones."""
+        new: Record = contract | changes | {"updatedAt": stamp(self.clock())}
         due = datetime.fromisoformat(new["nextBillingDate"] or new["updatedAt"])
         if dates is None:
             queued = self._queued_dates(contract)

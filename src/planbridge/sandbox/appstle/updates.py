@@ -102,7 +102,8 @@ class UpdateRoutes(CreateRoute):
         group_id = plans.get(line["sellingPlanId"], {}).get("groupId")
         for plan in plans.values():
             if plan["groupId"] == group_id and terms.plan_billing(plan) == terms.interval(billing):
-                base = (line["pricingPolicy"] or {}).get("basePrice", line["currentPrice"])
+                old = line["pricingPolicy"]
+                base = old["basePrice"] if old else line["currentPrice"]
                 policy = terms.pricing_policy(
                     Decimal(base["amount"]), terms.plan_cycles(plan), base["currencyCode"]
                 )

@@ -44,9 +44,9 @@ def search(
         limit = stamp(now + timedelta(days=query.within_days))
         rows = [row for row in rows if row["next_bill_date"] and row["next_bill_date"] <= limit]
     descending = query.sort_direction == "desc"
-    key = _SORT_KEYS.get(query.sort_by, lambda row: row[query.sort_by])
+    sort_key = _SORT_KEYS.get(query.sort_by, lambda row: row[query.sort_by])
     # Assumed: the id breaks ties.
-    return ordered(rows[::-1] if descending else rows, key, descending)
+    return ordered(rows[::-1] if descending else rows, sort_key, descending)
 
 
 def stats(rows: list[Record]) -> Record:

@@ -183,8 +183,8 @@ class SubscriptionRoutes(Company):
 
     def _plan_of(self, record: Record) -> Record:
         """A cancelled subscription outlives its plan, and keeps a copy of it."""
-        plan: Record = self.plans.get(record["subscription_plan_id"], record["subscription_plan"])
-        return plan
+        copy: Record = record["subscription_plan"]
+        return self.plans.get(record["subscription_plan_id"], copy)
 
     def _today(self, record: Record) -> date:
         return self.clock().astimezone(ZoneInfo(record["timezone"])).date()
