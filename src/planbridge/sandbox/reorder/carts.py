@@ -5,7 +5,7 @@ from decimal import Decimal
 from planbridge.sandbox.reorder import inputs
 from planbridge.sandbox.reorder.products import calculated_price, region_view
 from planbridge.sandbox.reorder.state import SALES_CHANNEL, SHIPPING_OPTION, SHIPPING_PROFILE, State
-from planbridge.sandbox.reorder.wire import Call, Json, find, invalid, nulls, only, select
+from planbridge.sandbox.reorder.wire import Call, Json, find, invalid, merged, nulls, only, select
 
 ZERO = Decimal(0)
 _ALWAYS_ZERO = (
@@ -61,6 +61,8 @@ def _answer(state: State, cart: Json, call: Call) -> Json:
         "credit_lines": [],
         "promotions": [],
     }
+    if cart["billing_address"]:
+        view["billing_address_id"] = cart["billing_address"]["id"]
     if customer := state.customers.get(cart["customer_id"]):
         view["customer"] = only(customer, "id email") | {"groups": []}
     if collection := state.payment_collections.get(cart["payment_collection_id"]):
@@ -77,22 +79,12 @@ def open_cart(state: State, cart_id: str) -> Json:
     return cart
 
 
-def _merged(old: Json | None, new: Json | None) -> Json | None:
-    """Metadata keys are merged, and an empty string removes one."""
-    if new is None:
-        return None
-    return {key: value for key, value in ((old or {}) | new).items() if value != ""}
-
-
 def _apply(state: State, cart: Json, given: inputs.CartChange) -> None:
-    country = state.regions[cart["region_id"]]["country"]["iso_2"]
-    if (shipping := given.shipping_address) and shipping.country_code not in (None, country):
-        raise invalid(f"Country {shipping.country_code} lies outside the cart's region")
     for key in ("shipping_address", "billing_address"):
         if address := getattr(given, key):
             cart[key] = {"id": state.new_id("caaddr_"), **address.model_dump()}
     if "metadata" in given.model_fields_set:
-        cart["metadata"] = _merged(cart["metadata"], given.metadata)
+        cart["metadata"] = merged(cart["metadata"], given.metadata)
     if given.email:
         email = given.email.lower()
         known = (key for key, row in state.customers.items() if row["email"] == email)
@@ -163,6 +155,10 @@ def get_cart(state: State, call: Call) -> Json:
 def update_cart(state: State, call: Call) -> Json:
     given = call.body(inputs.CartChange)
     cart = open_cart(state, call.path["id"])
+    # Creating a cart has no such check.
+    country = state.regions[cart["region_id"]]["country"]["iso_2"]
+    if (shipping := given.shipping_address) and shipping.country_code not in (None, country):
+        raise invalid(f"Country {shipping.country_code} lies outside the cart's region")
     _apply(state, cart, given)
     cart["updated_at"] = state.now()
     return _answer(state, cart, call)
@@ -182,11 +178,17 @@ def update_line(state: State, call: Call) -> Json:
     line = find({row["id"]: row for row in cart["items"]}, call.path["line_id"], "Line item")
     line |= {"quantity": given.quantity, "updated_at": state.now()}
     if "metadata" in given.model_fields_set:
-        line["metadata"] = _merged(line["metadata"], given.metadata)
+        line["metadata"] = merged(line["metadata"], given.metadata)
     if not given.quantity:
         cart["items"].remove(line)
     refresh_payment(state, cart)
     return _answer(state, cart, call)
+
+
+def _ships(state: State, cart: Json) -> bool:
+    """The one option serves every region's country, written in lower case."""
+    served = (region["country"]["iso_2"] for region in state.regions.values())
+    return cart["shipping_address"]["country_code"] in (None, *served)
 
 
 def shipping_options(state: State, call: Call) -> Json:
@@ -203,13 +205,13 @@ def shipping_options(state: State, call: Call) -> Json:
         "is_tax_inclusive": False,
         "insufficient_inventory": False,
     }
-    return {"shipping_options": [option]}
+    return {"shipping_options": [option] if _ships(state, cart) else []}
 
 
 def add_shipping_method(state: State, call: Call) -> Json:
     given = call.body(inputs.ShippingChoice)
     cart = open_cart(state, call.path["id"])
-    if given.option_id != SHIPPING_OPTION:
+    if given.option_id != SHIPPING_OPTION or not _ships(state, cart):
         raise invalid(f"Shipping option {given.option_id} does not serve this cart")
     method = {
         "id": state.new_id("casm_"),

@@ -165,6 +165,8 @@ def subscribe(state: State, call: Call) -> Json:
 
     order = _complete(state, cart)
     order["created_at"] = now
+    for adjustment in order["items"][0]["adjustments"]:
+        adjustment["code"] = "subscription_discount"
     customer = state.customers[cart["customer_id"]]
     name = " ".join(filter(None, (customer["first_name"], customer["last_name"])))
     discount = offers.discount_for(offer, **frequency)

@@ -2,7 +2,7 @@
 
 from planbridge.sandbox.reorder import inputs, listing
 from planbridge.sandbox.reorder.state import State
-from planbridge.sandbox.reorder.wire import Call, Json, find, invalid, only, plain
+from planbridge.sandbox.reorder.wire import Call, Json, find, invalid, merged, only, plain
 
 _SORTS = {key: key for key in ("name", "is_enabled", "status", "created_at", "updated_at")} | {
     key: f"target.{key}" for key in ("scope", "product_title", "variant_title")
@@ -10,7 +10,7 @@ _SORTS = {key: key for key in ("name", "is_enabled", "status", "created_at", "up
 _STACKING = {
     "allowed": "Stacking allowed",
     "disallow_all": "No stacking",
-    "disallow_subscription_discounts": "No subscription stacking",
+    "disallow_subscription_discounts": "No subscription discount stacking",
 }
 
 
@@ -163,12 +163,13 @@ def _save(state: State, offer: Json) -> Json:
     if (rules := offer["rules"]) and rules["trial_enabled"] != bool(rules["trial_days"]):
         raise invalid("'rules.trial_days' is set exactly when the trial is on")
     saved = state.offers.setdefault(offer["id"], {})
-    saved |= offer | {"updated_at": state.now()}
+    metadata = merged(saved.get("metadata"), offer["metadata"])
+    saved |= offer | {"metadata": metadata, "updated_at": state.now()}
     return {"plan_offer": _detail(state, saved)}
 
 
 def create_offer(state: State, call: Call) -> Json:
-    """A target has one offer: a second create overwrites the first, under the same id."""
+    """A target has one offer: a second create overwrites the first, but merges its metadata."""
     given = call.body(inputs.NewOffer)
     if (given.scope == "variant") != bool(given.variant_id):
         raise invalid("'variant_id' is set exactly when the scope is variant")
@@ -187,8 +188,6 @@ def update_offer(state: State, call: Call) -> Json:
     offer = find(state.offers, call.path["id"], "Offer")
     if change.get("discounts") is None:
         change["discounts"] = offer["discounts"]
-    if change.get("metadata") is not None:
-        change["metadata"] = (offer["metadata"] or {}) | change["metadata"]
     return _save(state, offer | change)
 
 

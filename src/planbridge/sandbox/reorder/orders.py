@@ -6,6 +6,7 @@ from planbridge.sandbox.reorder import carts, inputs
 from planbridge.sandbox.reorder.state import State
 from planbridge.sandbox.reorder.wire import Call, Json, find, only, select
 
+_ON_REQUEST = ("customer_id", "currency_code", "email", "discount_subtotal")
 _ALWAYS = (
     "status",
     "version",
@@ -63,4 +64,4 @@ def get_order(state: State, call: Call) -> Json:
         "fulfillments": [],
         "fulfillment_status": "not_fulfilled",
     }
-    return {"order": select(shown, fields, hidden=["customer_id"], always=_ALWAYS)}
+    return {"order": select(shown, fields, hidden=_ON_REQUEST, always=_ALWAYS)}

@@ -2,9 +2,10 @@
 
 from decimal import Decimal
 
+from planbridge.sandbox.base import Refusal
 from planbridge.sandbox.reorder import carts, inputs
 from planbridge.sandbox.reorder.state import PAYMENT_PROVIDER, State
-from planbridge.sandbox.reorder.wire import Call, Json, find, invalid, nulls, only, raw
+from planbridge.sandbox.reorder.wire import Call, Json, find, nulls, only, raw, reply
 
 
 def new_collection(state: State, currency: str, amount: Decimal) -> Json:
@@ -52,7 +53,9 @@ def create_session(state: State, call: Call) -> Json:
     given = call.body(inputs.NewSession)
     collection = find(state.payment_collections, call.path["id"], "Payment collection")
     if given.provider_id != PAYMENT_PROVIDER:
-        raise invalid(f"Payment provider {given.provider_id} is not enabled here")
+        # The real server fails the same way, without naming the cause.
+        error = dict.fromkeys(("code", "type"), "unknown_error")
+        raise Refusal(reply(error | {"message": "Something went wrong."}, 500))
     session = {
         "id": state.new_id("payses_"),
         **only(collection, "currency_code amount"),

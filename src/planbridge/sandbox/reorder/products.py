@@ -22,12 +22,16 @@ def region_view(region: Json) -> Json:
     return view | {"automatic_taxes": True, "countries": [country]}
 
 
-def list_regions(state: State, call: Call) -> Json:
+def list_regions(state: State, call: Call, hidden: tuple[str, ...] = ()) -> Json:
     query = call.query(inputs.Find)
     limit = query.limit if "limit" in query.model_fields_set else 50
     shown = list(state.regions.values())[query.offset : query.offset + limit]
-    regions = [select(region_view(region), query.fields) for region in shown]
+    regions = [select(region_view(region), query.fields, hidden=hidden) for region in shown]
     return {"regions": regions, "count": len(state.regions), "offset": query.offset, "limit": limit}
+
+
+def list_store_regions(state: State, call: Call) -> Json:
+    return list_regions(state, call, hidden=("automatic_taxes",))
 
 
 def calculated_price(owner_id: str, amount: Decimal, currency: str) -> Json:
@@ -64,9 +68,11 @@ def create_product(state: State, call: Call) -> Json:
 
 def _currency(state: State, query: inputs.ProductQuery) -> str:
     cart = state.carts.get(query.cart_id or "", {})
-    region_id = query.region_id or cart.get("region_id") or next(iter(state.regions))
+    region_id = query.region_id or cart.get("region_id")
+    if not region_id:
+        raise invalid("Prices need a pricing context: send region_id")
     if region_id not in state.regions:
-        raise invalid(f"Prices need a region, and {region_id} is not found")
+        raise invalid(f"Region {region_id}: not found")
     return str(state.regions[region_id]["currency_code"])
 
 

@@ -2,7 +2,7 @@
 
 from planbridge.sandbox.reorder import carts, inputs, listing, orders, payments, schedule
 from planbridge.sandbox.reorder.state import State
-from planbridge.sandbox.reorder.subscriptions import search_texts
+from planbridge.sandbox.reorder.subscriptions import customer_name, search_texts
 from planbridge.sandbox.reorder.wire import Call, Json, find, nulls, only, refusal
 
 _SORTS = {k: k for k in ("scheduled_for", "created_at", "updated_at", "processed_at", "status")}
@@ -16,7 +16,7 @@ def _item(state: State, renewal: Json) -> Json:
         "subscription": {
             "subscription_id": subscription["id"],
             **only(subscription, "reference status"),
-            "customer_name": subscription["customer_snapshot"]["full_name"] or "Unknown customer",
+            "customer_name": customer_name(subscription),
             **only(subscription["product_snapshot"], "product_title variant_title sku"),
         },
         "effective_scheduled_for": schedule.effective(subscription, renewal["scheduled_for"]),

@@ -27,7 +27,7 @@ from planbridge.sandbox.reorder.wire import Call, Json, decode, refusal, reply
 Handler = Callable[[State, Call], Json]
 
 _ROUTES: dict[str, Handler] = {
-    "GET /store/regions": products.list_regions,
+    "GET /store/regions": products.list_store_regions,
     "GET /store/products/{id}": products.get_product,
     "GET /store/products/{id}/subscription-offer": offers.store_offer,
     "POST /store/carts": carts.create_cart,

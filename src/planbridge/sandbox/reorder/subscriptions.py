@@ -18,12 +18,17 @@ _SORTS = {key: key for key in _OWN_SORTS.split()} | {
 }
 
 
+def customer_name(row: Json) -> str:
+    """The admin routes put a placeholder where a guest has no name."""
+    return row["customer_snapshot"]["full_name"] or "Unknown customer"
+
+
 def _item(row: Json) -> Json:
     frequency = {"interval": row["frequency_interval"], "value": row["frequency_value"]}
-    pricing = row["pricing_snapshot"]
+    pricing, email = row["pricing_snapshot"], row["customer_snapshot"]["email"]
     return {
         **only(row, "id reference status next_renewal_at skip_next_cycle updated_at"),
-        "customer": {"id": row["customer_id"], **row["customer_snapshot"]},
+        "customer": {"id": row["customer_id"], "email": email, "full_name": customer_name(row)},
         "product": row["product_snapshot"],
         "frequency": frequency | {"label": frequency_label(**frequency)},
         "effective_next_renewal_at": schedule.effective(row, row["next_renewal_at"]),

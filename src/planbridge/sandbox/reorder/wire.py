@@ -18,6 +18,13 @@ Json = dict[str, Any]
 Model = TypeVar("Model", bound=BaseModel)
 
 _MAX_DEPTH = 64
+_RELATIONS = {
+    "items": ("adjustments", "tax_lines", "product"),
+    "payment_collection": ("payment_sessions",),
+}
+"""`*items` in `fields` brings a line's own columns; these have to be named as well."""
+_WITHOUT_ID = ("items", "adjustments", "shipping_methods", "shipping_address", "billing_address")
+"""Parts of a cart, whose `id` comes only when it is named."""
 
 
 def _double(text: str) -> Decimal:
@@ -145,22 +152,30 @@ def select(
     """
     names = [name for name in (fields or "").split(",") if name]
     amends = all(name[0] in "+ *-" or name.endswith(".*") for name in names)
-    wanted = [key for key in record if key not in hidden] if amends else []
-    wanted += [name.lstrip("+ *").removesuffix(".*") for name in names if name[0] != "-"]
-    kept = [name for name in wanted if f"-{name}" not in names]
-    picked: Json = _pick(record, [name.split(".") for name in (*kept, *always)])
-    return picked
+    defaults = [key for key in record if key not in hidden and f"-{key}" not in names]
+    asked = [name.lstrip("+ *").removesuffix(".*") for name in names if name[0] != "-"]
+    picked: Json = _pick(record, [name.split(".") for name in (*asked, *always)])
+    return picked | {key: record[key] for key in defaults if amends}
 
 
-def _pick(value: Any, paths: list[list[str]]) -> Any:
+def _pick(value: Any, paths: list[list[str]], name: str = "") -> Any:
     if isinstance(value, list):
-        return [_pick(item, paths) for item in value]
-    if not isinstance(value, dict) or [] in paths:
+        return [_pick(item, paths, name) for item in value]
+    if not isinstance(value, dict):
         return value
-    below: dict[str, list[list[str]]] = {"id": [[]]}
-    for head, *rest in paths:
+    below: dict[str, list[list[str]]] = {} if name in _WITHOUT_ID else {"id": [[]]}
+    if [] in paths:
+        below = {key: [[]] for key in value if key not in _RELATIONS.get(name, ())}
+    for head, *rest in filter(None, paths):
         below.setdefault(head, []).append(rest)
-    return {key: _pick(value[key], rest) for key, rest in below.items() if key in value}
+    return {key: _pick(value[key], rest, key) for key, rest in below.items() if key in value}
+
+
+def merged(old: Json | None, new: Json | None) -> Json | None:
+    """Metadata keys are merged, and an empty string removes one."""
+    if new is None:
+        return None
+    return {key: value for key, value in ((old or {}) | new).items() if value != ""}
 
 
 def only(record: Json, keys: str) -> Json:
