@@ -1,0 +1,196 @@
+"""What Appstle can do."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+from planbridge.backends.appstle.terms import TAG_KEY, UNITS, fits_in
+from planbridge.backends.capabilities import (
+    CANCEL_REASON,
+    PLAN_SORT,
+    RESUME_DATE,
+    Capabilities,
+    Operation,
+    gateway,
+    native,
+    unsupported,
+)
+from planbridge.backends.limits import (
+    INTEGER_ID,
+    Intervals,
+    Limit,
+    at_most,
+    between,
+    characters,
+    each,
+    matching,
+    one_of,
+    only,
+    only_with,
+    within,
+)
+from planbridge.domain.contracts import ContractStatus
+from planbridge.domain.errors import FieldPath
+from planbridge.domain.intervals import Interval
+from planbridge.domain.money import EXACT
+from planbridge.domain.plans import Discount, DiscountType, OptionDraft, PlanProduct
+
+INTERVALS = Intervals(dict.fromkeys(UNITS.values()))
+UPDATE_INTERVALS = Intervals(dict.fromkeys(UNITS.values(), 365))
+
+
+def _survives_a_double(number: Decimal) -> bool:
+    return len(number.normalize(EXACT).as_tuple().digits) <= 15 and number < 10**15
+
+
+def _delivers_within_billing(delivery: Interval, owner: Any) -> bool:
+    # Without a billing interval in the input, the adapter checks against the stored one.
+    return not owner.billing_interval or fits_in(delivery, owner.billing_interval)
+
+
+def _prepaid_amounts(discounts: Sequence[Discount], option: OptionDraft) -> Iterator[FieldPath]:
+    if option.delivery_interval:
+        for index, discount in enumerate(discounts):
+            if discount.type is not DiscountType.PERCENTAGE:
+                yield (index, "type")
+
+
+def _repeated_variants(products: Sequence[PlanProduct], _: Any) -> Iterator[FieldPath]:
+    variants = [link.variant_id for link in products]
+    for index, variant in enumerate(variants):
+        if variant and variants.count(variant) > 1:
+            yield (index, "variantId")
+
+
+_NUMBER = only("at most 15 digits", _survives_a_double)
+_AMOUNT = within("amount", _NUMBER)
+_DISCOUNTS = (at_most(2), each(_NUMBER, "value"))
+WITHIN_BILLING = only_with("no longer than the billing interval", _delivers_within_billing)
+_PAYMENT_METHOD = matching(
+    "a gid, such as gid://shopify/CustomerPaymentMethod/abc123",
+    r"gid://shopify/CustomerPaymentMethod/[\w-]+",
+)
+_FIXED_PLANS = unsupported("a group's selling plans are fixed when it is created")
+_FROM_SHOPIFY = unsupported("Appstle takes it from Shopify's own record")
+
+CAPABILITIES = Capabilities(
+    operations={
+        Operation.PLAN: native(),
+        Operation.PLANS: native(),
+        Operation.OFFER: gateway(note="computed from the selling plan groups"),
+        Operation.PLAN_CREATE: native(),
+        Operation.PLAN_UPDATE: native(),
+        Operation.PLAN_DELETE: unsupported("Appstle has no known call that deletes a group"),
+        Operation.PLAN_ADD_PRODUCTS: native(),
+        Operation.PLAN_REMOVE_PRODUCTS: native(),
+        Operation.OPTION_CREATE: _FIXED_PLANS,
+        Operation.OPTION_UPDATE: native(),
+        Operation.OPTION_DELETE: _FIXED_PLANS,
+        Operation.CONTRACT: native(),
+        Operation.CONTRACTS: native(),
+        Operation.CONTRACT_CREATE: native(),
+        Operation.CONTRACT_UPDATE: native(),
+        Operation.CONTRACT_PAUSE: native(),
+        Operation.CONTRACT_RESUME: native(),
+        Operation.CONTRACT_CANCEL: native(),
+        Operation.CONTRACT_SKIP: native(),
+        Operation.CONTRACT_RECORD_BILLING: unsupported("Appstle charges the customer itself"),
+    },
+    fields={
+        "SubscriptionPlanInput.name": native(),
+        "SubscriptionPlanInput.status": unsupported("a group is always active"),
+        "SubscriptionPlanInput.options": native(required=True),
+        "SubscriptionPlanInput.products": native(
+            Limit("each variant under one product", _repeated_variants)
+        ),
+        "PlanProductInput.productId": native(INTEGER_ID),
+        "PlanProductInput.variantId": native(INTEGER_ID),
+        "PlanOptionInput.name": native(),
+        "PlanOptionInput.billingInterval": native(INTERVALS),
+        "PlanOptionInput.deliveryInterval": native(
+            INTERVALS, WITHIN_BILLING, note="makes the plan prepaid"
+        ),
+        "PlanOptionInput.price": unsupported(
+            "a selling plan has no currency; use a FIXED_PRICE discount"
+        ),
+        "PlanOptionInput.discounts": native(
+            *_DISCOUNTS, Limit("only percentages on a prepaid plan", _prepaid_amounts)
+        ),
+        "PlanOptionInput.trial": unsupported("the field for a trial's unit is not known"),
+        "PlanOptionInput.minCycles": native(),
+        "PlanOptionInput.maxCycles": native(),
+        "PlanFilter.status": gateway(),
+        "PlanFilter.productId": gateway(),
+        "PlanFilter.search": gateway(),
+        PLAN_SORT: gateway(note="groups have no dates, so a sort by date orders them by id"),
+        "SubscriptionContractInput.customer": native(),
+        "SubscriptionContractInput.optionId": native(),
+        "SubscriptionContractInput.status": native(
+            one_of(
+                ContractStatus.ACTIVE,
+                ContractStatus.PAUSED,
+                ContractStatus.CANCELLED,
+                ContractStatus.EXPIRED,
+                ContractStatus.FAILED,
+            )
+        ),
+        "SubscriptionContractInput.lines": native(required=True),
+        "SubscriptionContractInput.billingInterval": native(INTERVALS),
+        "SubscriptionContractInput.deliveryInterval": native(INTERVALS, WITHIN_BILLING),
+        "SubscriptionContractInput.nextBillingAt": native(required=True),
+        "SubscriptionContractInput.minCycles": native(),
+        "SubscriptionContractInput.maxCycles": native(),
+        "SubscriptionContractInput.currencyCode": native(),
+        "SubscriptionContractInput.deliveryAddress": native(
+            within("company", only("a company only by a later update", lambda text: not text)),
+            required=True,
+        ),
+        "SubscriptionContractInput.deliveryPrice": native(_AMOUNT),
+        "SubscriptionContractInput.allowAddressChange": native(),
+        "SubscriptionContractInput.allowDeliveryPriceChange": native(),
+        "SubscriptionContractInput.paymentMethodId": native(_PAYMENT_METHOD),
+        "SubscriptionContractInput.withoutPaymentMethod": native(),
+        "SubscriptionContractInput.attributes": native(
+            each(only(f"any key but {TAG_KEY}", lambda key: key.strip() != TAG_KEY), "key")
+        ),
+        "ContractLineInput.productId": native(INTEGER_ID),
+        "ContractLineInput.variantId": native(INTEGER_ID),
+        "ContractLineInput.title": _FROM_SHOPIFY,
+        "ContractLineInput.quantity": native(),
+        "ContractLineInput.unitPrice": native(_AMOUNT),
+        "ContractLineInput.discounts": native(*_DISCOUNTS),
+        "ContractLineInput.attributes": native(),
+        "CustomerInput.id": native(INTEGER_ID, required=True),
+        "CustomerInput.email": _FROM_SHOPIFY,
+        "CustomerInput.firstName": _FROM_SHOPIFY,
+        "CustomerInput.lastName": _FROM_SHOPIFY,
+        "CustomerInput.phone": _FROM_SHOPIFY,
+        "AddressInput.firstName": native(),
+        "AddressInput.lastName": native(),
+        "AddressInput.company": native(note="in an update only"),
+        "AddressInput.address1": native(),
+        "AddressInput.address2": native(),
+        "AddressInput.city": native(),
+        "AddressInput.provinceCode": native(),
+        "AddressInput.postalCode": native(),
+        "AddressInput.countryCode": native(),
+        "AddressInput.phone": native(),
+        "SubscriptionContractUpdateInput.nextBillingAt": native(note="not in the past"),
+        "SubscriptionContractUpdateInput.billingInterval": native(UPDATE_INTERVALS),
+        "SubscriptionContractUpdateInput.deliveryInterval": native(
+            UPDATE_INTERVALS, WITHIN_BILLING, clearable=True
+        ),
+        "SubscriptionContractUpdateInput.deliveryAddress": native(),
+        "SubscriptionContractUpdateInput.paymentMethodId": native(_PAYMENT_METHOD),
+        "SubscriptionContractUpdateInput.lineQuantities": native(
+            each(between(1, 9999), "quantity")
+        ),
+        "ContractFilter.status": gateway(note="Appstle narrows the list for a single status"),
+        "ContractFilter.customerId": native(),
+        "ContractFilter.planId": gateway(),
+        "ContractFilter.dueBefore": gateway(note="Appstle narrows the list"),
+        RESUME_DATE: native(note="not in the past"),
+        CANCEL_REASON: native(characters(1, 500)),
+    },
+    billing_intervals=INTERVALS,
+)

@@ -1,0 +1,96 @@
+"""Reads selling plan groups in few calls."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from cachetools import TTLCache
+from msgspec import Raw
+
+from planbridge.backends.appstle import plan_mapping, records
+from planbridge.backends.appstle.plan_mapping import Group
+from planbridge.backends.appstle.terms import checked_id, digits
+from planbridge.backends.base import each_or_failure
+from planbridge.backends.http.client import VendorClient, route
+from planbridge.backends.wire import decode, read_one, read_rows
+from planbridge.domain.errors import Failure, NotFound, Problem
+from planbridge.domain.plans import Option, OptionRef
+
+GROUPS = "/subscription-groups"
+_SELLING_PLANS = GROUPS + "/all-selling-plans"
+
+
+class Groups:
+    def __init__(self, backend: str, http: VendorClient) -> None:
+        self._backend = backend
+        self._http = http
+        self._read = partial(plan_mapping.group, backend)
+        # A selling plan never changes its group. None stands for one that has been deleted.
+        self._group_ids: TTLCache[str, str | None] = TTLCache(maxsize=50_000, ttl=300)
+        self._looking_up = asyncio.Lock()
+
+    def read(self, body: bytes) -> Group:
+        return read_one(body, self._read)
+
+    async def get(self, group_id: str) -> Group:
+        path = route(GROUPS + "/{}", checked_id("SellingPlanGroup", group_id))
+        return self.read((await self._http.get(path)).body)
+
+    async def summaries(self) -> tuple[list[Group], list[Problem]]:
+        """Every group, oldest first, in need of `completed`."""
+        groups, unreadable = read_rows((await self._http.get(GROUPS)).json(list[Raw]), self._read)
+        return sorted(groups, key=lambda group: int(group.id)), unreadable
+
+    async def completed(
+        self, summaries: Sequence[Group], needs_fetch: Callable[[Group], bool]
+    ) -> list[Group | Failure]:
+        """With their options, in order. One call serves all but those that need a fetch. A group
+        that has been deleted meanwhile gives `NotFound`."""
+        plain = [group for group in summaries if not group.options and not needs_fetch(group)]
+        if len(plain) > 1:
+            options = await self._options()
+            for group in plain:
+                group.options = tuple(options.get(group.id, ()))
+
+        async def complete(group: Group) -> Group:
+            return group if group.options and not needs_fetch(group) else await self.get(group.id)
+
+        return await each_or_failure(summaries, complete)
+
+    async def option_ref(self, key: str | None) -> OptionRef | None:
+        """A contract names its selling plan, but not the group."""
+        if key is None:
+            return None
+        async with self._looking_up:
+            try:
+                group_id = self._group_ids[key]
+            except KeyError:
+                found = dict(read_rows(await self._selling_plans(), _membership)[0])
+                self._group_ids.update(found)
+                group_id = self._group_ids[key] = found.get(key)
+        return OptionRef(group_id, key) if group_id else None
+
+    async def _options(self) -> dict[str, list[Option]]:
+        """By group. Empty if a row cannot be read: it could be any group's, so each is fetched."""
+
+        def read(raw: bytes) -> Option:
+            plan = decode(raw, records.SellingPlan)
+            return plan_mapping.option(self._backend, _membership(raw)[1], plan)
+
+        options, unreadable = read_rows(await self._selling_plans(), read)
+        found: dict[str, list[Option]] = {}
+        for option in () if unreadable else options:
+            found.setdefault(option.plan_id, []).append(option)
+        return found
+
+    async def _selling_plans(self) -> list[Raw]:
+        return (await self._http.get(_SELLING_PLANS)).json(list[Raw])
+
+
+def _membership(raw: bytes) -> tuple[str, str]:
+    record = decode(raw, records.Membership)
+    return digits(record.id), digits(record.group_id)
+
+
+def existing(results: Sequence[Group | Failure]) -> list[Group | Failure]:
+    return [result for result in results if not isinstance(result, NotFound)]

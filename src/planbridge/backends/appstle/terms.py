@@ -1,0 +1,68 @@
+"""The words that Appstle's plans and contracts share: ids, intervals and discount types."""
+
+from planbridge.backends.appstle.records import Id
+from planbridge.backends.limits import is_integer_id
+from planbridge.domain.errors import NotFound
+from planbridge.domain.intervals import Interval, IntervalUnit
+from planbridge.domain.plans import DiscountType
+
+TAG_KEY = "_planbridge_tag"
+"""The custom attribute that holds the tag of a keyed create."""
+
+UNITS = {
+    "DAY": IntervalUnit.DAY,
+    "WEEK": IntervalUnit.WEEK,
+    "MONTH": IntervalUnit.MONTH,
+    "YEAR": IntervalUnit.YEAR,
+}
+DISCOUNT_WORDS = {
+    DiscountType.PERCENTAGE: "PERCENTAGE",
+    DiscountType.AMOUNT_OFF: "FIXED",
+    DiscountType.FIXED_PRICE: "PRICE",
+}
+# A contract's lines come back in Shopify's spelling.
+DISCOUNT_TYPES = {word: kind for kind, word in DISCOUNT_WORDS.items()} | {
+    "FIXED_AMOUNT": DiscountType.AMOUNT_OFF
+}
+
+_DAYS_IN_A_MONTH = (28, 31)
+
+
+def digits(value: Id) -> str:
+    """An id from a reply, without any gid prefix."""
+    number = str(value).rpartition("/")[2]
+    if not number.isdigit():
+        raise ValueError("not a Shopify id")
+    return number
+
+
+def optional_digits(value: Id | None) -> str | None:
+    return digits(value) if value else None
+
+
+def checked_id(kind: str, value: str) -> str:
+    """An id from a caller, as digits or as a gid of this kind. Raises `NotFound`."""
+    number = value.strip().removeprefix(f"gid://shopify/{kind}/")
+    if not is_integer_id(number):
+        raise NotFound("Nothing at this backend has an id of that form.")
+    return number
+
+
+def selling_plan_gid(key: str) -> str:
+    return f"gid://shopify/SellingPlan/{key}"
+
+
+def interval(count: int | None, word: str | None) -> Interval | None:
+    unit = UNITS.get(word.upper()) if word else None
+    return Interval(count, unit) if unit and count and count > 0 else None
+
+
+def fits_in(delivery: Interval, billing: Interval) -> bool:
+    """Whether a delivery interval is no longer than a billing interval, in every month."""
+    inner, outer = delivery.base, billing.base
+    shortest, longest = _DAYS_IN_A_MONTH
+    if inner.unit is outer.unit:
+        return inner.count <= outer.count
+    if outer.unit is IntervalUnit.MONTH:
+        return inner.count <= outer.count * shortest
+    return inner.count * longest <= outer.count
