@@ -144,7 +144,7 @@ class Backend(Generic[S]):
         return await each_or_failure(targets, self.get_offer)
 
     async def create_plan(self, draft: PlanDraft, tag: str | None) -> Outcome[Plan]:
-        """Locked by the draft's products, for a vendor that keeps one plan per product."""
+        """A draft with one product is locked by it, for a vendor that keeps one plan for each."""
         self._undeclared()
 
     async def update_plan(self, plan: Plan, changes: PlanChanges) -> Outcome[Plan]:

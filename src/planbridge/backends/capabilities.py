@@ -14,7 +14,7 @@ from planbridge.domain.contracts import Address, ContractChanges, ContractDraft,
 from planbridge.domain.equivalence import without_redundancy
 from planbridge.domain.errors import ErrorCode, FieldPath, Problem
 from planbridge.domain.listing import ContractFilter, PlanFilter
-from planbridge.domain.plans import OptionDraft, PlanDraft, PlanProduct
+from planbridge.domain.plans import OptionChanges, OptionDraft, PlanDraft, PlanProduct
 from planbridge.domain.pricing import BillingRules
 from planbridge.domain.value import Value, public_name
 
@@ -173,6 +173,19 @@ class Capabilities:
                     yield from self.problems(item, (*here, index))
             elif isinstance(given, Value):
                 yield from self.problems(given, here)
+
+    def undeclared_changes(self, changes: OptionChanges, at: FieldPath) -> Iterator[Problem]:
+        """What can be refused in an option update without reading the option first."""
+        for name, attribute, default in _DECLARED[OptionDraft]:
+            given = getattr(changes, attribute)
+            # These three may turn out to repeat another field of the stored option.
+            if attribute in ("name", "delivery_interval", "first_price") or given in (
+                UNSET,
+                default,
+            ):
+                continue
+            if self.rule(name).support is Support.NONE:
+                yield from self.field_problems(name, given, changes, (*at, public_name(attribute)))
 
     def field_problems(self, name: str, given: Any, owner: Any, at: FieldPath) -> Iterator[Problem]:
         rule = self.rule(name)

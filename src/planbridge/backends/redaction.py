@@ -8,6 +8,8 @@ from typing import Any
 
 import msgspec
 
+from planbridge.domain.contracts import Address, Customer
+
 REDACTED = "[redacted]"
 
 _PATTERNS = re.compile(
@@ -24,6 +26,15 @@ _PRIVATE_KEY = re.compile(
     re.IGNORECASE,
 )
 _decode = msgspec.json.Decoder(float_hook=Decimal).decode
+
+
+def personal_values(*people: Customer | Address | None) -> list[str]:
+    return [
+        value
+        for person in filter(None, people)
+        for name in person.__struct_fields__
+        if name not in ("id", "country_code") and (value := getattr(person, name))
+    ]
 
 
 def redact_text(text: str, known: Iterable[str] = ()) -> str:

@@ -49,6 +49,9 @@ class BackendSettings(Section):
     timezone: Annotated[str, AfterValidator(_time_zone)] = "UTC"
     cache_seconds: float = Field(default=30, ge=0)
 
+    def secrets(self) -> list[str]:
+        return [value.get_secret_value() for _, value in self if isinstance(value, SecretStr)]
+
 
 class VendorSettings(BackendSettings):
     base_url: BaseUrl | None = None

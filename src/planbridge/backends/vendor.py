@@ -4,8 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import TypeVar
 
-from pydantic import SecretStr
-
 from planbridge.backends.base import Backend
 from planbridge.backends.host import Host
 from planbridge.backends.http.client import VendorClient
@@ -19,14 +17,12 @@ S = TypeVar("S", bound=VendorSettings)
 class VendorBackend(Backend[S], ABC):
     def __init__(self, name: str, settings: S, host: Host) -> None:
         super().__init__(name, settings, host)
-        secrets = [v.get_secret_value() for _, v in settings if isinstance(v, SecretStr)]
         self.http = VendorClient(
             name,
             settings,
             host,
             url=self.api_url(),
             headers=self.headers(),
-            secrets=secrets,
             refusal=self.refusal,
         )
 

@@ -69,6 +69,10 @@ class Failure(Exception):
         super().__init__(message)
         self.problems: tuple[Problem, ...] = (Problem(self.code, message, field),)
 
+    @property
+    def may_have_happened(self) -> bool:
+        return any(problem.code is ErrorCode.OUTCOME_UNKNOWN for problem in self.problems)
+
 
 class Refused(Failure):
     """Several problems at once."""

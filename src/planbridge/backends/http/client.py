@@ -72,7 +72,6 @@ class VendorClient:
         *,
         url: str,
         headers: Mapping[str, str],
-        secrets: Sequence[str],
         refusal: Callable[[Reply], Failure | None],
     ) -> None:
         self._name = name
@@ -80,7 +79,7 @@ class VendorClient:
         self._host = host
         self._url = url
         self._headers = {"accept": "application/json", "user-agent": "planbridge", **headers}
-        self._secrets = secrets
+        self._secrets = settings.secrets()
         self._refusal = refusal
         self._transport = host.transport()
         self._extensions = {

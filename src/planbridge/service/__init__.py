@@ -1,0 +1,1 @@
+"""What every call goes through: access, validation, idempotency, cache and fan-out."""

@@ -1,0 +1,146 @@
+"""Lists of plans and of contracts."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from msgspec.structs import replace
+
+from planbridge.backends.base import Backend, Batch, Window
+from planbridge.backends.capabilities import INPUTS, PLAN_SORT, Operation, Support
+from planbridge.domain.contracts import Contract
+from planbridge.domain.errors import Failure, refuse
+from planbridge.domain.listing import ContractFilter, PlanFilter, PlanSort
+from planbridge.domain.plans import Plan
+from planbridge.domain.validation import check_date, check_id
+from planbridge.domain.value import public_name
+from planbridge.service import ids
+from planbridge.service.connections import Connection, check_count
+from planbridge.service.paging import Pager
+from planbridge.service.reads import get_contracts
+from planbridge.service.scope import Scope, require_declared
+from planbridge.service.shop_ids import with_plain_ids
+
+
+@dataclass(frozen=True, slots=True)
+class PageRequest:
+    backends: Sequence[str] | None
+    first: int
+    after: str | None
+
+
+async def list_plans(
+    scope: Scope, page: PageRequest, asked: PlanFilter, sort: PlanSort | None
+) -> Connection[Plan]:
+    backends = scope.backends(page.backends, Operation.PLANS)
+    check_count(page.first, scope.limits.page_size, "first", "page_size")
+    if asked.search is not None and not asked.search.strip():
+        asked = replace(asked, search=None)  # an empty search box
+    refuse(check_id(asked.product_id, ("filter", "productId")))
+    refuse(check_id(asked.search, ("filter", "search")))
+    allowed = scope.caller.plan_filter(asked)
+
+    def pager(backend: Backend[Any]) -> Pager[Plan]:
+        declared = backend.capabilities
+        require_declared(backend, Operation.PLANS)
+        refuse(declared.problems(with_plain_ids(asked, backend), ("filter",)))
+        if sort:
+            refuse(declared.field_problems(PLAN_SORT, sort.field, sort, ("sort", "field")))
+        wanted = with_plain_ids(allowed, backend)
+        native_sort = sort if declared.rule(PLAN_SORT).support is Support.NATIVE else None
+
+        async def fetch(window: Window) -> Batch[Plan]:
+            return await scope.cache.read(
+                backend.name,
+                (wanted, native_sort, window),
+                lambda: backend.list_plans(wanted, native_sort, window),
+            )
+
+        return Pager(
+            fetch,
+            wanted.matches,
+            _needs_scan(wanted, backend),
+            scope.limits.scanned_rows,
+            sort.key if sort and not native_sort else None,
+            bool(sort and sort.descending),
+        )
+
+    connection = Connection(backends, pager, (allowed, sort))
+    await connection.fill(page.first, page.after)
+    if connection.failures:
+        scope.cache_seconds = 0
+    return connection
+
+
+async def list_contracts(
+    scope: Scope, page: PageRequest, asked: ContractFilter, attributes: Collection[str]
+) -> Connection[Contract]:
+    """`asked.plan_id` is the schema's id. `attributes` are those that the caller will read."""
+    backends = scope.backends(page.backends, Operation.CONTRACTS)
+    check_count(page.first, scope.limits.page_size, "first", "page_size")
+    refuse(check_id(asked.customer_id, ("filter", "customerId")))
+    refuse(check_date(asked.due_before, ("filter", "dueBefore")))
+    query = asked
+    if asked.plan_id is not None:
+        plan = ids.decode(asked.plan_id, ids.Kind.PLAN, "filter", "planId")
+        backends = [backend for backend in backends if backend.name == plan.backend]
+        asked = replace(asked, plan_id=plan.external_id)
+    if asked.status == ():
+        backends = []
+    filters = {
+        backend.name: scope.caller.contract_filter(with_plain_ids(asked, backend), backend)
+        for backend in backends
+    }
+
+    def pager(backend: Backend[Any]) -> Pager[Contract]:
+        wanted = filters[backend.name]
+        require_declared(backend, Operation.CONTRACTS)
+        refuse(backend.capabilities.problems(wanted, ("filter",)))
+        # A row that does not name its option is taken on the word of the backend's own filter.
+        any_plan = replace(wanted, plan_id=None)
+        return Pager(
+            lambda window: backend.list_contracts(wanted, window),
+            lambda row: (any_plan if "option_id" in row.missing else wanted).matches(row),
+            _needs_scan(wanted, backend),
+            scope.limits.scanned_rows,
+        )
+
+    connection = Connection(backends, pager, query)
+    await connection.fill(page.first, page.after)
+    for backend in backends:
+        await _complete_rows(scope, connection, backend.name, attributes)
+    return connection
+
+
+async def _complete_rows(
+    scope: Scope, connection: Connection[Contract], backend: str, attributes: Collection[str]
+) -> None:
+    """Fetches each row that lacks something wanted. One that cannot be fetched is left out."""
+    lacking = {
+        row.external_id: row
+        for row in connection.nodes
+        if row.backend == backend and not row.missing.isdisjoint(attributes)
+    }
+    if not lacking:
+        return
+    fetched = dict(zip(lacking, await get_contracts(scope, backend, list(lacking)), strict=True))
+    nodes = []
+    for row in connection.nodes:
+        whole = fetched.get(row.external_id, row) if row.backend == backend else row
+        if isinstance(whole, Failure):
+            note = f"Contract {row.external_id} was left out."
+            connection.report(
+                backend, [replace(p, message=f"{note} {p.message}") for p in whole.problems]
+            )
+        else:
+            nodes.append(whole)
+    connection.nodes = nodes
+
+
+def _needs_scan(wanted: PlanFilter | ContractFilter, backend: Backend[Any]) -> bool:
+    rule = backend.capabilities.rule
+    return any(
+        rule(f"{INPUTS[type(wanted)]}.{public_name(name)}").support is not Support.NATIVE
+        for name in wanted.__struct_fields__
+        if getattr(wanted, name) is not None
+    )

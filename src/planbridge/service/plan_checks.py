@@ -1,0 +1,43 @@
+"""What stands between a plan and a backend, and what its caller should be warned of."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from planbridge.backends.base import Backend
+from planbridge.domain.errors import FieldPath, Notice, Problem
+from planbridge.domain.plans import OptionDraft, PlanDraft
+from planbridge.domain.pricing import BillingRules
+from planbridge.domain.surprises import rule_changes
+from planbridge.domain.validation import check_plan
+from planbridge.domain.value import narrowed
+
+
+def plan_problems(plan: PlanDraft, backend: Backend[Any], at: FieldPath) -> list[Problem]:
+    """What is invalid, or else what the backend cannot hold: its limits assume valid input."""
+    draft = narrowed(plan, PlanDraft)
+    return list(check_plan(draft, at)) or list(backend.capabilities.problems(draft, at))
+
+
+def new_problems(before: PlanDraft, after: PlanDraft, backend: Backend[Any]) -> list[Problem]:
+    """Only what a change brings in: a plan made at the vendor may be outside our limits already."""
+    for check in (check_plan, backend.capabilities.problems):
+        known = set(check(narrowed(before, PlanDraft), ()))
+        if found := [p for p in check(narrowed(after, PlanDraft), ()) if p not in known]:
+            return found
+    return []
+
+
+def option_surprises(option: OptionDraft, backend: Backend[Any], at: FieldPath) -> Iterator[Notice]:
+    rules = backend.capabilities.billing_rules
+    return rule_changes(option, BillingRules(), rules, backend.name, at)
+
+
+def plan_surprises(plan: PlanDraft, backend: Backend[Any], at: FieldPath) -> Iterator[Notice]:
+    for index, option in enumerate(plan.options):
+        yield from option_surprises(option, backend, (*at, "options", index))
+
+
+def differing(paths: Iterable[FieldPath], backend: Backend[Any], at: FieldPath) -> Iterator[Notice]:
+    for path in paths:
+        name = ".".join(map(str, path))
+        yield Notice(f"{backend.name} holds another value for {name} than was asked.", at + path)

@@ -1,0 +1,153 @@
+"""Objects by id, offers and quotes. Each batch gives a value or a failure per key, in order."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import islice
+from typing import Any
+
+from planbridge.backends.capabilities import Operation
+from planbridge.backends.redaction import personal_values, redact_record
+from planbridge.domain import pricing
+from planbridge.domain.contracts import Contract
+from planbridge.domain.errors import Failure, NotFound, refuse
+from planbridge.domain.money import Money
+from planbridge.domain.offers import Offer, OfferTarget
+from planbridge.domain.plans import Option, OptionRef, Plan
+from planbridge.domain.validation import check_date, check_id, check_money, check_positive
+from planbridge.domain.value import narrowed, public_name
+from planbridge.service.connections import check_count
+from planbridge.service.scope import Scope
+from planbridge.service.shop_ids import with_plain_ids
+
+
+class BackendTarget(OfferTarget, frozen=True):
+    backend: str | None = None
+
+    @property
+    def plain(self) -> OfferTarget:
+        return narrowed(self, OfferTarget)
+
+
+def no_such(what: str, *field: str | int) -> NotFound:
+    """The same words whether the object is missing or is not the caller's to see."""
+    return NotFound(f"There is no such {what}.", *field)
+
+
+async def get_plans(scope: Scope, name: str, plan_ids: Sequence[str]) -> list[Plan | Failure]:
+    backend = scope.backend(name, Operation.PLAN)
+    return [
+        no_such("plan")
+        if isinstance(plan, NotFound)
+        or (isinstance(plan, Plan) and not scope.caller.sees_plan(plan))
+        else plan
+        for plan in await scope.cache.read_many(name, plan_ids, backend.get_plans)
+    ]
+
+
+async def get_parent_plans(
+    scope: Scope, name: str, plan_ids: Sequence[str]
+) -> list[Plan | Failure | None]:
+    """The plans behind options. One that cannot be shown is None, not an error."""
+    backend = scope.origin(name)
+    if not (
+        scope.caller.may(Operation.PLAN, backend) and backend.capabilities.allows(Operation.PLAN)
+    ):
+        return [None] * len(plan_ids)
+    plans = await get_plans(scope, name, plan_ids)
+    return [None if isinstance(plan, NotFound) else plan for plan in plans]
+
+
+async def get_options_of_contracts(
+    scope: Scope, name: str, refs: Sequence[OptionRef]
+) -> list[Option | Failure | None]:
+    """Whoever sees a contract sees its option, even in a plan that is no longer on sale."""
+    backend = scope.origin(name)
+    if not backend.capabilities.allows(Operation.PLAN):
+        return [None] * len(refs)
+    plans = await scope.cache.read_many(name, [ref.plan_id for ref in refs], backend.get_plans)
+    found = (
+        plan.option(ref.key) if isinstance(plan, Plan) else plan
+        for ref, plan in zip(refs, plans, strict=True)
+    )
+    return [None if isinstance(option, NotFound) else option for option in found]
+
+
+def option_of(plan: Plan, key: str, *field: str | int) -> Option:
+    if option := plan.option(key):
+        return option
+    raise no_such("option", *field)
+
+
+def external(scope: Scope, name: str | None, external_id: str) -> str:
+    """Checks an id that a backend gave out, and returns that backend's name."""
+    refuse(check_id(external_id, ("externalId",)))
+    return scope.name_of(name)
+
+
+async def get_contracts(
+    scope: Scope, name: str, contract_ids: Sequence[str]
+) -> list[Contract | Failure]:
+    backend = scope.backend(name, Operation.CONTRACT)
+    return [
+        no_such("contract")
+        if isinstance(found, NotFound)
+        or (isinstance(found, Contract) and not scope.caller.sees_contract(found, backend))
+        else found
+        for found in await backend.get_contracts(contract_ids)
+    ]
+
+
+def check_target(target: OfferTarget, *at: str | int) -> None:
+    for name in target.__struct_fields__:
+        if (value := getattr(target, name)) is not None:
+            refuse(check_id(value, (*at, public_name(name))))
+
+
+async def get_offers(
+    scope: Scope, name: str, targets: Sequence[OfferTarget]
+) -> list[Offer | Failure]:
+    backend = scope.backend(name, Operation.OFFER)
+    plain = [with_plain_ids(target, backend) for target in targets]
+    return await scope.cache.read_many(name, plain, backend.get_offers)
+
+
+def quote(
+    scope: Scope,
+    option: Option,
+    base_price: Money | None,
+    quantity: int,
+    starts_at: datetime | None,
+    cycles: int,
+) -> pricing.Quote | None:
+    check_count(cycles, scope.limits.quote_cycles, "cycles", "quote_cycles")
+    refuse(
+        [
+            *check_money(base_price, ("basePrice",)),
+            *check_positive(quantity, ("quantity",)),
+            *check_date(starts_at, ("startsAt",)),
+        ]
+    )
+    backend = scope.origin(option.backend)
+    return pricing.quote(
+        option,
+        backend.capabilities.billing_rules,
+        backend.zone,
+        base_price=base_price,
+        quantity=quantity,
+        starts_at=starts_at or scope.now.replace(microsecond=0),
+        cycles=cycles,
+    )
+
+
+def upcoming_cycles(scope: Scope, contract: Contract, first: int) -> list[pricing.BillingCycle]:
+    check_count(first, scope.limits.quote_cycles, "first", "quote_cycles")
+    backend = scope.origin(contract.backend)
+    cycles = pricing.upcoming_cycles(contract, backend.capabilities.billing_rules, backend.zone)
+    return list(islice(cycles, first))
+
+
+def raw_record(scope: Scope, owner: Plan | Contract) -> Any:
+    scope.caller.require_key("raw")
+    secrets = scope.origin(owner.backend).settings.secrets()
+    people = (owner.customer, owner.delivery_address) if isinstance(owner, Contract) else ()
+    return redact_record(owner.raw, [*secrets, *personal_values(*people)])
