@@ -1,0 +1,1 @@
+"""The GraphQL schema, its thin resolvers, its limits and its executor."""

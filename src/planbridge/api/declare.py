@@ -1,0 +1,81 @@
+"""Shorthand for Strawberry types that stand for domain values."""
+
+import inspect
+from collections.abc import Callable
+from enum import Enum
+from typing import Any, TypeVar
+
+import strawberry
+from strawberry.types import get_object_definition
+
+from planbridge.domain.value import Value
+
+C = TypeVar("C", bound=type)
+
+
+def _description(documented: Any) -> str:
+    return " ".join(inspect.cleandoc(documented.__doc__).split())
+
+
+def shows(source: type) -> Callable[[C], C]:
+    """An output type whose objects are instances of `source`. Its docstring describes it."""
+
+    def declare(cls: Any) -> Any:
+        cls.source = source
+        cls.is_type_of = staticmethod(lambda value, _info: isinstance(value, source))
+        return strawberry.type(cls, description=_description(cls))
+
+    return declare
+
+
+def builds(target: type[Value]) -> Callable[[C], C]:
+    """An input type that reaches resolvers as a `target`. `api.arguments` does the building."""
+
+    def declare(cls: Any) -> Any:
+        cls.target = target
+        declared = strawberry.input(cls, description=_description(cls))
+        get_object_definition(declared, strict=True).from_input = _already_built
+        return declared
+
+    return declare
+
+
+def _already_built(_cls: Any, value: Any, _context: Any) -> Any:
+    return value
+
+
+def doc(description: str, *, name: str | None = None, **options: Any) -> Any:
+    """A field that reads, or fills, the attribute of its own name."""
+    return strawberry.field(description=description, name=name, **options)
+
+
+def optional(description: str) -> Any:
+    """An input field that may be left out, which is not the same as null."""
+    return strawberry.field(description=description, default=strawberry.UNSET)
+
+
+def resolves(graphql_type: Any = None) -> Callable[[Callable[..., Any]], Any]:
+    """A field with a resolver, described by its docstring.
+
+    A resolver that is not async must be free of side effects: the executor may run it twice.
+    """
+
+    def declare(function: Any) -> Any:
+        return strawberry.field(
+            function,
+            description=_description(function),
+            graphql_type=graphql_type,
+        )
+
+    return declare
+
+
+def arg(description: str, graphql_type: Any = None) -> Any:
+    return strawberry.argument(description=description, graphql_type=graphql_type)
+
+
+def expose(enum: type[Enum], description: str, /, **values: str) -> None:
+    """Makes a domain enum a GraphQL one, with a description of each value."""
+    declared: Any = strawberry.enum(enum, description=description)
+    for value in declared.__strawberry_definition__.values:
+        value.description = values[value.name]

@@ -1,0 +1,157 @@
+"""Parses, measures and validates each document once, and runs its operations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from inspect import isawaitable
+from typing import Any
+
+from cachetools import LRUCache
+from graphql import (
+    DirectiveNode,
+    DocumentNode,
+    Executor,
+    GraphQLError,
+    GraphQLSyntaxError,
+    OperationDefinitionNode,
+    OperationType,
+    VariableNode,
+    Visitor,
+    get_operation_ast,
+    parse,
+    validate,
+    visit,
+)
+
+from planbridge.api.context import Context
+from planbridge.api.cost import Cost, measure
+from planbridge.api.errors import format_errors, format_problem
+from planbridge.api.projection import ProjectingExecutor, Projections
+from planbridge.api.schema import SCHEMA
+from planbridge.backends.call import CURRENT
+from planbridge.config.model import Limits
+from planbridge.domain.errors import Failure, Invalid, LimitExceeded
+
+_CACHE_SIZE = 60_000
+"""In tokens and fields, each of which holds about half a kilobyte."""
+_VARIANTS = 8
+"""Per operation: how many combinations of `@skip` and `@include` values get projections."""
+
+
+class BadDocument(Exception):
+    def __init__(self, errors: list[GraphQLError]) -> None:
+        self.errors = errors
+
+
+@dataclass
+class Prepared:
+    """One operation of a valid document."""
+
+    document: DocumentNode
+    name: str | None
+    mutates: bool
+    cost: Cost
+    switches: tuple[str, ...]
+    """The variables that its directives read."""
+    weight: int
+    variants: dict[tuple[object, ...], Projections] = field(default_factory=dict)
+
+
+class Engine:
+    def __init__(self, limits: Limits, *, projection: bool = True) -> None:
+        self._limits = limits
+        self._projection = projection
+        self._prepared: LRUCache[tuple[str, str | None], Prepared] = LRUCache(
+            _CACHE_SIZE, lambda prepared: prepared.weight
+        )
+
+    def prepare(self, query: str, operation_name: str | None) -> Prepared:
+        """Raises `BadDocument`, or a `Failure`."""
+        prepared = self._prepared.get((query, operation_name))
+        if prepared is None:
+            prepared = self._prepare(query, operation_name)
+            if prepared.weight <= _CACHE_SIZE:
+                self._prepared[query, operation_name] = prepared
+        return prepared
+
+    async def execute(
+        self, prepared: Prepared, variables: dict[str, Any], context: Context
+    ) -> dict[str, Any]:
+        """The response. It has no `data` if the operation did not start."""
+        try:
+            prepared.cost.check(variables)
+            executor = self._executor(prepared, variables, context)
+        except Failure as failure:
+            return {"errors": [format_problem(p, context.request_id) for p in failure.problems]}
+        if isinstance(executor, list):
+            return {"errors": format_errors(executor, context.request_id)}
+        token = CURRENT.set(context.scope.call)
+        try:
+            result: Any = executor.execute_operation()
+            if isawaitable(result):
+                result = await result
+        finally:
+            CURRENT.reset(token)
+        if result.errors:
+            return {"data": result.data, "errors": format_errors(result.errors, context.request_id)}
+        return {"data": result.data}
+
+    def _executor(
+        self, prepared: Prepared, variables: dict[str, Any], context: Context
+    ) -> Executor[Any] | list[GraphQLError]:
+        common = (SCHEMA, prepared.document, None, context, variables, prepared.name)
+        projections = self._projections(prepared, variables) if self._projection else None
+        if projections is None:
+            return Executor.build(*common)
+        return ProjectingExecutor.build(*common, projections=projections)
+
+    @staticmethod
+    def _projections(prepared: Prepared, variables: Mapping[str, Any]) -> Projections | None:
+        values = tuple(variables.get(name, ...) for name in prepared.switches)
+        if not all(value is ... or isinstance(value, bool) for value in values):
+            return None
+        if values not in prepared.variants and len(prepared.variants) < _VARIANTS:
+            prepared.variants[values] = {}
+        return prepared.variants.get(values)
+
+    def _prepare(self, query: str, operation_name: str | None) -> Prepared:
+        document = self._parse(query)
+        costs = measure(document, self._limits)
+        if errors := validate(SCHEMA, document, max_errors=20):
+            raise BadDocument(errors)
+        operation: OperationDefinitionNode | None = get_operation_ast(document, operation_name)
+        if operation is None:
+            raise Invalid("operationName must name one of the document's operations.")
+        cost = costs[id(operation)]
+        switches = _Switches()
+        visit(document, switches)
+        variants = min(2 ** len(switches.names), _VARIANTS)
+        return Prepared(
+            document,
+            operation_name,
+            operation.operation is OperationType.MUTATION,
+            cost,
+            tuple(switches.names),
+            weight=20 + document.token_count + cost.fields * variants + len(query) // 100,
+        )
+
+    def _parse(self, query: str) -> DocumentNode:
+        most = self._limits.tokens
+        try:
+            return parse(query, max_tokens=most, max_comments=most)
+        except RecursionError:
+            message = f"The document nests deeper than {self._limits.depth} (depth)."
+            raise LimitExceeded(message) from None
+        except GraphQLSyntaxError as error:
+            if f"more than {most} " in error.message:
+                raise LimitExceeded(f"The document has over {most} tokens (tokens).") from None
+            raise BadDocument([error]) from None
+
+
+class _Switches(Visitor):
+    def __init__(self) -> None:
+        super().__init__()
+        self.names: set[str] = set()
+
+    def enter_directive(self, node: DirectiveNode, *_: Any) -> None:
+        values = (argument.value for argument in node.arguments or ())
+        self.names.update(value.name.value for value in values if isinstance(value, VariableNode))

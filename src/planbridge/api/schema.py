@@ -1,0 +1,19 @@
+"""The schema."""
+
+import strawberry
+from strawberry.schema.config import StrawberryConfig
+
+from planbridge.api.arguments import guard_resolvers
+from planbridge.api.mutation import Mutation
+from planbridge.api.query import Query
+from planbridge.api.scalars import SCALARS
+
+_schema = strawberry.Schema(Query, Mutation, config=StrawberryConfig(scalar_map=SCALARS))
+
+SCHEMA = _schema._schema
+"""What graphql-core executes."""
+guard_resolvers(SCHEMA)
+
+
+def sdl() -> str:
+    return _schema.as_str() + "\n"

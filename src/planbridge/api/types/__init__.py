@@ -1,0 +1,1 @@
+"""Strawberry types. They describe domain values, which the resolvers return as they are."""
