@@ -1,0 +1,1 @@
+"""The HTTP application: the GraphQL endpoint, authentication, health, metrics and pages."""

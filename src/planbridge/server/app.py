@@ -1,0 +1,75 @@
+"""Assembles the Starlette application."""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+
+from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import BaseRoute, Route
+
+from planbridge.backends.host import Host
+from planbridge.config.model import Config
+from planbridge.domain.errors import Failure
+from planbridge.server.endpoint import Endpoint
+from planbridge.service.gateway import Gateway
+from planbridge.store.database import Database
+from planbridge.store.migrate import DatabaseTooNew, stored_revision
+
+_READY_SECONDS = 3
+
+
+def create_app(
+    config: Config,
+    host: Host | None = None,
+    *,
+    routes: Sequence[BaseRoute] = (),
+) -> Starlette:
+    """`host` swaps the clock or the transport. The gateway is at `app.state.gateway`."""
+    host = host or Host(Database(config.database.get_secret_value()))
+    gateway = Gateway(config, host)
+
+    @asynccontextmanager
+    async def lifespan(_: Starlette) -> AsyncIterator[None]:
+        async with gateway.running():
+            yield
+
+    async def healthz(_: Request) -> Response:
+        return JSONResponse({"status": "ok"})
+
+    async def readyz(_: Request) -> Response:
+        """Vendors are left out: one of them being down is no reason to take the gateway out."""
+        try:
+            async with asyncio.timeout(_READY_SECONDS):
+                await stored_revision(gateway.database)
+        except (Failure, TimeoutError):
+            return JSONResponse({"status": "the database is not available"}, 503)
+        except DatabaseTooNew:
+            return JSONResponse({"status": "the database is newer than this version"}, 503)
+        return JSONResponse({"status": "ok"})
+
+    middleware = []
+    if config.server.cors_origins:
+        cors = Middleware(
+            CORSMiddleware,
+            allow_origins=config.server.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["*"],
+            expose_headers=["ETag", "Retry-After", "X-Request-Id"],
+        )
+        middleware.append(cors)
+    app = Starlette(
+        routes=[
+            Route("/graphql", Endpoint(gateway, host)),
+            Route("/healthz", healthz),
+            Route("/readyz", readyz),
+            *routes,
+        ],
+        middleware=middleware,
+        lifespan=lifespan,
+    )
+    app.state.gateway = gateway
+    return app
