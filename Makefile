@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: run test lint generate test-live test-clients fault-run bench
+
+run: $(INSTALLED)  ## the demo: the gateway, sample data and five simulators
+	$(BIN)/planbridge demo $(ARGS)
+
+test: $(INSTALLED)  ## the test suite
+	$(BIN)/pytest -n auto $(ARGS)
+
+lint: $(INSTALLED)  ## ruff, mypy and the import rules
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+generate: $(INSTALLED)  ## schema.graphql and docs/capabilities.md, from the code
+	$(BIN)/planbridge schema > schema.graphql
+	$(BIN)/python -m tests.conformance.table > docs/capabilities.md
+
+test-live: $(INSTALLED)  ## against a real Reorder server, from npm
+	$(BIN)/python -m tests.live.run $(ARGS)
+
+test-clients: $(INSTALLED)  ## against real GraphQL clients, from npm and PyPI
+	$(BIN)/python -m tests.clients.run $(ARGS)
+
+fault-run: $(INSTALLED)  ## keyed creates under vendor faults and SIGKILL
+	$(BIN)/python -m tests.faults.run $(ARGS)
+
+bench: $(INSTALLED)  ## side by side with Hive Gateway; needs wrk and npm
+	$(BIN)/python -m tests.bench.run $(ARGS)
+
+$(INSTALLED): pyproject.toml constraints.txt
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Planbridge needs Python 3.11 or later.")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
