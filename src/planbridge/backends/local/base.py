@@ -1,0 +1,57 @@
+"""What the local backend's three parts share: the repositories and the ids."""
+
+import re
+import secrets
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
+
+from planbridge.backends.base import Backend, Batch
+from planbridge.backends.host import Host
+from planbridge.backends.settings import BackendSettings
+from planbridge.domain.errors import Failure, NotFound
+from planbridge.store.local.carts import Carts
+from planbridge.store.local.contracts import Contracts
+from planbridge.store.local.keyset import Page
+from planbridge.store.local.plans import Plans
+from planbridge.store.local.tags import Tags
+
+T = TypeVar("T")
+
+is_id = re.compile(r"[a-z0-9_]{1,64}").fullmatch
+"""Anything else is not found, without troubling the database."""
+
+
+class LocalBase(Backend[BackendSettings]):
+    def __init__(self, name: str, settings: BackendSettings, host: Host) -> None:
+        super().__init__(name, settings, host)
+        self._database = host.database
+        self._plans = Plans(host.database, name)
+        self._contracts = Contracts(name)
+        self._carts = Carts(name)
+        self._tags = Tags(host.database, name)
+        self._last_tick = 0
+
+    def _new_id(self, prefix: str) -> str:
+        """Microseconds, so that ids sort by age and indexes grow at one end; then chance."""
+        self._last_tick = max(self._last_tick + 1, time.time_ns() // 1000)
+        return f"{prefix}_{self._last_tick:014x}{secrets.token_hex(6)}"
+
+
+def missing(what: str, *field: str | int) -> NotFound:
+    return NotFound(f"There is no such {what}.", *field)
+
+
+def in_order(ids: Iterable[str], found: Mapping[str, T], what: str) -> list[T | Failure]:
+    return [found[key] if key in found else missing(what) for key in ids]
+
+
+def only(results: Sequence[T | Failure]) -> T:
+    (result,) = results
+    if isinstance(result, Failure):
+        raise result
+    return result
+
+
+def batch(page: Page[T], total: int | None) -> Batch[T]:
+    return Batch(page.rows, page.tokens[-1] if page.more else None, total, row_tokens=page.tokens)

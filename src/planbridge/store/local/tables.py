@@ -1,0 +1,146 @@
+"""The local store's format, and the rows that values become.
+
+A value is kept whole, as JSON text, with its amounts as decimal strings. The other columns repeat
+what is filtered or sorted by. Ids are unique across backends, and sort in the order of creation.
+"""
+
+from typing import Any
+
+import msgspec
+from sqlalchemy import BigInteger, Column, ForeignKey, Index, Integer, Table, Text
+
+from planbridge.domain.contracts import Contract
+from planbridge.domain.lifecycle import billable_cycle
+from planbridge.domain.plans import Plan
+from planbridge.store.columns import BinaryText, Instant, metadata
+
+Values = dict[str, Any]
+
+_SORTED_CHARACTERS = 256
+"""PostgreSQL refuses an index entry over about 2,700 bytes."""
+
+plans = Table(
+    "local_plans",
+    metadata,
+    Column("id", BinaryText, primary_key=True),
+    Column("backend", Text, nullable=False),
+    Column("status", BinaryText, nullable=False),
+    Column("subscribers", BigInteger, nullable=False),
+    Column("created_at", Instant, nullable=False),
+    Column("updated_at", Instant, nullable=False),
+    Column("sort_name", BinaryText, nullable=False),
+    Column("folded_name", BinaryText, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("description", Text),
+    Column("options", Text, nullable=False),
+    Column("products", Text, nullable=False),  # last, so that SQLite reads no further for an offer
+    Index("ix_local_plans_backend", "backend", "id"),
+    Index("ix_local_plans_status", "backend", "status", "id"),
+    Index("ix_local_plans_name", "backend", "sort_name", "id"),
+    Index("ix_local_plans_created", "backend", "created_at", "id"),
+    Index("ix_local_plans_updated", "backend", "updated_at", "id"),
+)
+
+# Finds plans by product. `plans.products` is the record.
+plan_products = Table(
+    "local_plan_products",
+    metadata,
+    Column("product_id", BinaryText, primary_key=True),
+    Column("backend", Text, primary_key=True),
+    Column("variant_id", BinaryText, primary_key=True),  # empty for the whole product
+    Column("plan_id", BinaryText, ForeignKey(plans.c.id, ondelete="CASCADE"), primary_key=True),
+    Index("ix_local_plan_products_plan", "plan_id"),
+    sqlite_with_rowid=False,
+)
+
+default_plans = Table(
+    "local_default_plans",
+    metadata,
+    Column("backend", Text, primary_key=True),
+    Column("plan_id", BinaryText, ForeignKey(plans.c.id, ondelete="CASCADE"), nullable=False),
+)
+
+contracts = Table(
+    "local_contracts",
+    metadata,
+    Column("id", BinaryText, primary_key=True),
+    Column("backend", Text, nullable=False),
+    Column("status", BinaryText, nullable=False),
+    Column("customer_id", BinaryText),
+    Column("plan_id", BinaryText, ForeignKey(plans.c.id)),
+    Column("due_at", Instant),
+    Column("billable_cycle", Integer, nullable=False),
+    Column("body", Text, nullable=False),
+    Index("ix_local_contracts_backend", "backend", "id"),
+    Index("ix_local_contracts_status", "backend", "status", "id"),
+    Index("ix_local_contracts_customer", "backend", "customer_id", "id"),
+    Index("ix_local_contracts_due", "backend", "due_at", "id"),
+    Index("ix_local_contracts_plan", "plan_id", "id"),
+)
+
+carts = Table(
+    "local_carts",
+    metadata,
+    Column("id", BinaryText, primary_key=True),
+    Column("backend", Text, nullable=False),
+    Column("contract_id", BinaryText, ForeignKey(contracts.c.id)),
+    Column("created_at", Instant, nullable=False),
+    Column("body", Text, nullable=False),
+)
+
+tags = Table(
+    "local_tags",
+    metadata,
+    Column("backend", Text, primary_key=True),
+    Column("tag", Text, primary_key=True),
+    Column("created_at", Instant, nullable=False),
+    Column("result", Text),
+    Index("ix_local_tags_created", "backend", "created_at"),
+)
+
+
+def document(value: object) -> str:
+    return msgspec.json.encode(value).decode()
+
+
+def plan_row(plan: Plan) -> Values:
+    folded = plan.name.casefold()
+    return {
+        "id": plan.external_id,
+        "backend": plan.backend,
+        "status": plan.status.value,
+        "subscribers": plan.subscriber_count or 0,
+        "created_at": plan.created_at,
+        "updated_at": plan.updated_at,
+        "sort_name": folded[:_SORTED_CHARACTERS],
+        "folded_name": folded,
+        "name": plan.name,
+        "description": plan.description,
+        "options": document(plan.options),
+        "products": document(plan.products),
+    }
+
+
+def plan_product_rows(plan: Plan) -> list[Values]:
+    return [
+        {
+            "product_id": link.product_id,
+            "backend": plan.backend,
+            "variant_id": link.variant_id or "",
+            "plan_id": plan.external_id,
+        }
+        for link in plan.products
+    ]
+
+
+def contract_row(contract: Contract, billable_before: int = 0) -> Values:
+    return {
+        "id": contract.external_id,
+        "backend": contract.backend,
+        "status": contract.status.value,
+        "customer_id": contract.customer and contract.customer.id,
+        "plan_id": contract.option_id and contract.option_id.plan_id,
+        "due_at": contract.next_billing_at,
+        "billable_cycle": billable_cycle(contract, billable_before),
+        "body": document(contract),
+    }
