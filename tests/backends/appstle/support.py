@@ -1,0 +1,56 @@
+"""Inputs and readings that the Appstle tests share."""
+
+import json
+
+from planbridge.sandbox.appstle import AppstleSimulator
+from planbridge.sandbox.base import Fault
+
+API = "/api/external/v2"
+CREATE = "/subscription-contract-details/create-subscription-contract"
+UPDATE = "/subscription-contracts-update-"
+DUE = "2027-02-01T09:00:00Z"
+ADDRESS = {"address1": "1 Elm St", "city": "Salem", "provinceCode": "OR", "countryCode": "US"}
+
+
+def every(count, unit="MONTH"):
+    return {"count": count, "unit": unit}
+
+
+def usd(amount):
+    return {"amount": amount, "currencyCode": "USD"}
+
+
+def discount(kind, value, after=0):
+    return {"type": kind, "value": value, "afterCycle": after}
+
+
+def contract_input(**fields):
+    given = {
+        "customer": {"id": "7"},
+        "lines": [{"variantId": "2001"}],
+        "billingInterval": every(1),
+        "nextBillingAt": DUE,
+        "deliveryAddress": ADDRESS,
+    } | fields
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def answer(body, status=200, **fault):
+    return Fault(status=status, body=json.dumps(body).encode(), **fault)
+
+
+def faults(errors):
+    return [(error["code"], ".".join(error["field"] or ())) for error in errors]
+
+
+def wire(requests):
+    """Each request as method, path, query and body. All must carry the key, in the header."""
+    for request in requests:
+        assert request.headers["x-api-key"] == AppstleSimulator.API_KEY
+        assert AppstleSimulator.API_KEY not in request.query_string
+        assert request.path.startswith(API)
+    return [(r.method, r.path.removeprefix(API), r.query, r.json) for r in requests]
+
+
+def updates(shop):
+    return [path.removeprefix(UPDATE) for _, path, _, _ in wire(shop.writes)]
