@@ -48,7 +48,8 @@ async def test_the_row_of_another_contract_is_not_used(gateway, shop, new_contra
 @pytest.mark.parametrize("field", ["Contract", "Plan"])
 @pytest.mark.parametrize("key", ["../x", "a?b=c", "all-selling-plans", "0", "9" * 20])
 async def test_a_malformed_id_reaches_no_route(gateway, shop, field, key):
-    assert await gateway.call(f"subscription{field}ByExternalId", externalId=key) is None
+    [error] = await gateway.errors(f"subscription{field}ByExternalId", externalId=key)
+    assert error["code"] == "NOT_FOUND"
     assert not shop.requests
 
 
