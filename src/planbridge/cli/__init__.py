@@ -1,0 +1,5 @@
+"""The `planbridge` command."""
+
+from planbridge.cli.commands import main
+
+__all__ = ["main"]

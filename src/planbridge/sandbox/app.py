@@ -1,0 +1,41 @@
+"""The five simulators as one application, each at /KIND."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import Any
+
+from starlette.routing import Mount, Router
+from starlette.types import Receive, Scope, Send
+
+from planbridge.sandbox.appstle import AppstleSimulator
+from planbridge.sandbox.base import Simulator
+from planbridge.sandbox.confio import ConfioSimulator
+from planbridge.sandbox.fluid import FluidSimulator
+from planbridge.sandbox.reorder import ReorderSimulator
+from planbridge.sandbox.supercycle import SupercycleSimulator
+
+
+class Sandbox:
+    def __init__(self, clock: Callable[[], datetime]) -> None:
+        self.supercycle = SupercycleSimulator(clock)
+        self.confio = ConfioSimulator(clock)
+        self.reorder = ReorderSimulator(clock)
+        self.appstle = AppstleSimulator(clock)
+        self.fluid = FluidSimulator(clock)
+        self.simulators: dict[str, Simulator] = {
+            simulator.kind: simulator
+            for simulator in (self.supercycle, self.confio, self.reorder, self.appstle, self.fluid)
+        }
+        mounts = [Mount(f"/{kind}", simulator) for kind, simulator in self.simulators.items()]
+        self._router = Router(mounts, redirect_slashes=False)
+
+    def backends(self, url: str) -> dict[str, dict[str, Any]]:
+        """The `[backends]` tables, named by kind, for a sandbox that is served at `url`."""
+        return {kind: each.settings(f"{url}/{kind}") for kind, each in self.simulators.items()}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._router(scope, receive, send)
+
+
+def create_sandbox(clock: Callable[[], datetime] = lambda: datetime.now(UTC)) -> Sandbox:
+    return Sandbox(clock)
