@@ -1,0 +1,173 @@
+"""What Reorder can do, with both keys and with the publishable key alone."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from planbridge.backends.capabilities import (
+    CANCEL_REASON,
+    PLAN_SORT,
+    RESUME_DATE,
+    Capabilities,
+    Operation,
+    gateway,
+    native,
+    unsupported,
+)
+from planbridge.backends.limits import (
+    Intervals,
+    Limit,
+    at_most,
+    each,
+    matching,
+    one_of,
+    only,
+)
+from planbridge.backends.reorder.terms import DISCOUNT_WORDS, INTERVALS
+from planbridge.domain.errors import FieldPath
+from planbridge.domain.intervals import Interval, IntervalUnit, same_length
+from planbridge.domain.money import EXACT
+from planbridge.domain.plans import OptionDraft, PlanStatus
+from planbridge.domain.pricing import BillingRules
+
+
+def _length(most: int) -> Limit:
+    # JavaScript counts UTF-16 units, so an emoji is two.
+    return only(
+        f"at most {most} characters", lambda text: len(text.encode("utf-16-le")) <= most * 2
+    )
+
+
+def _is_exact_and_positive(number: Decimal) -> bool:
+    digits = number.normalize(EXACT).as_tuple().digits
+    return number > 0 and len(digits) <= 15 and -300 < number.adjusted() < 15
+
+
+def _fitted(options: Sequence[OptionDraft]) -> Iterator[tuple[int, OptionDraft, Interval]]:
+    for index, option in enumerate(options):
+        interval = option.billing_interval
+        if interval and not INTERVALS.find(interval, option):
+            yield index, option, INTERVALS.fit(interval)
+
+
+def _repeated_intervals(options: Sequence[OptionDraft], _: Any) -> Iterator[FieldPath]:
+    seen = set()
+    for index, _option, interval in _fitted(options):
+        if interval in seen:
+            yield (index, "billingInterval")
+        seen.add(interval)
+
+
+def _relabelled(options: Sequence[OptionDraft], _: Any) -> Iterator[FieldPath]:
+    """A name that repeats the interval is let through, but "Every 14 days" would not come back."""
+    for index, option, interval in _fitted(options):
+        if option.name == option.label != interval.label:
+            yield (index, "name")
+
+
+def _other_trials(options: Sequence[OptionDraft], _: Any) -> Iterator[FieldPath]:
+    return (
+        (i, "trial") for i, o in enumerate(options) if not same_length(o.trial, options[0].trial)
+    )
+
+
+def _other_minimums(options: Sequence[OptionDraft], _: Any) -> Iterator[FieldPath]:
+    return (
+        (i, "minCycles") for i, o in enumerate(options) if o.min_cycles != options[0].min_cycles
+    )
+
+
+_ID = matching("a Medusa id: letters, digits, _ and -", r"[\w-]{1,128}")
+_UNPADDED = only("no space at either end", lambda text: text == text.strip().strip("\ufeff"))
+_FIXED_TARGET = unsupported("an offer stays on the product or variant that it was made for")
+_BY_CHECKOUT = unsupported("a subscription is made from a cart, by cartSubscribe")
+_PRICED_BY_MEDUSA = unsupported("the price is the variant's, in Medusa")
+
+_STOREFRONT = {
+    Operation.OFFER: native(),
+    Operation.CART_SELECT_OPTION: native(),
+    Operation.CART_SUBSCRIBE: native(note="one subscription line of quantity 1, and no other line"),
+}
+_ADMIN = {
+    Operation.PLAN: native(),
+    Operation.PLANS: native(note="a row has no createdAt"),
+    Operation.PLAN_CREATE: native(note="one plan for each product or variant"),
+    Operation.PLAN_UPDATE: native(),
+    Operation.OPTION_CREATE: native(),
+    Operation.OPTION_UPDATE: native(note="a new billing interval gives the option a new id"),
+    Operation.OPTION_DELETE: native(),
+    Operation.CONTRACT: native(),
+    Operation.CONTRACTS: native(),
+    Operation.CONTRACT_PAUSE: native(),
+    Operation.CONTRACT_RESUME: native(),
+    Operation.CONTRACT_CANCEL: native(),
+}
+_NEVER = {
+    Operation.PLAN_DELETE: unsupported("an offer cannot be deleted; make it INACTIVE"),
+    Operation.PLAN_ADD_PRODUCTS: _FIXED_TARGET,
+    Operation.PLAN_REMOVE_PRODUCTS: _FIXED_TARGET,
+    Operation.CONTRACT_CREATE: _BY_CHECKOUT,
+    Operation.CONTRACT_UPDATE: unsupported(
+        "a change waits for approval in Reorder, or does not reach the renewal order"
+    ),
+    Operation.CONTRACT_SKIP: unsupported("only a customer signed in to Medusa can skip"),
+    Operation.CONTRACT_RECORD_BILLING: unsupported("Reorder charges the customer itself"),
+    Operation.CART_CREATE: unsupported("the storefront makes the cart in Medusa"),
+}
+
+CAPABILITIES = Capabilities(
+    operations=_STOREFRONT | _ADMIN | _NEVER,
+    fields={
+        "SubscriptionPlanInput.name": native(_length(255), _UNPADDED),
+        "SubscriptionPlanInput.status": native(one_of(PlanStatus.ACTIVE, PlanStatus.INACTIVE)),
+        "SubscriptionPlanInput.options": native(
+            Limit("each billing interval once", _repeated_intervals),
+            Limit("one trial for all options", _other_trials),
+            Limit("one minCycles for all options", _other_minimums),
+            Limit("names in weeks, months or years", _relabelled),
+            required=True,
+        ),
+        "SubscriptionPlanInput.products": native(at_most(1), required=True),
+        "PlanProductInput.productId": native(_ID),
+        "PlanProductInput.variantId": native(_ID),
+        "PlanOptionInput.name": unsupported("Reorder names an option after its interval"),
+        "PlanOptionInput.billingInterval": native(INTERVALS),
+        "PlanOptionInput.price": _PRICED_BY_MEDUSA,
+        "PlanOptionInput.firstPrice": _PRICED_BY_MEDUSA,
+        "PlanOptionInput.discounts": native(
+            at_most(1),
+            each(one_of(*DISCOUNT_WORDS), "type"),
+            each(only("a value above 0, of at most 15 digits", _is_exact_and_positive), "value"),
+            each(only("from the first cycle", lambda cycle: cycle == 0), "after_cycle"),
+            note="only the first order is discounted",
+        ),
+        "PlanOptionInput.trial": native(Intervals({IntervalUnit.DAY: None}), note="not free"),
+        "PlanOptionInput.minCycles": native(note="shown, but not enforced"),
+        "PlanOptionInput.variants": unsupported("give the variant a plan of its own"),
+        "PlanFilter.status": native(),
+        "PlanFilter.productId": native(),
+        "PlanFilter.search": gateway(),
+        PLAN_SORT: native(),
+        "ContractFilter.status": native(),
+        "ContractFilter.customerId": native(),
+        "ContractFilter.planId": unsupported("a subscription does not name its offer"),
+        "ContractFilter.dueBefore": native(),
+        RESUME_DATE: native(note="not in the past"),
+        CANCEL_REASON: native(_length(500)),
+    },
+    billing_intervals=INTERVALS,
+    billing_rules=BillingRules(
+        trial_is_free=False,
+        discounts_renewals=False,
+        clamps_to_month_end=False,
+        enforces_minimum=False,
+    ),
+)
+
+_NEEDS_SECRET = unsupported("it needs the setting secret_key")
+STOREFRONT_CAPABILITIES = replace(
+    CAPABILITIES,
+    operations=_STOREFRONT | dict.fromkeys(_ADMIN, _NEEDS_SECRET) | _NEVER,
+    fields=dict.fromkeys(CAPABILITIES.fields, _NEEDS_SECRET),
+)
