@@ -22,8 +22,13 @@ class BillingRules(Value, frozen=True, kw_only=True):
     discounts_renewals: bool = True
     clamps_to_month_end: bool = True
     enforces_minimum: bool = True
+    rounds_half_up: bool = True
+    """False: a discount is worked out in doubles, and rounded to two decimals in any currency."""
     unpriced_discounts: frozenset[DiscountType] = frozenset()
     """Discounts whose effect at this vendor is in doubt. No amount is computed from them."""
+
+
+USUAL_RULES = BillingRules()
 
 
 class BillingCycle(Value, frozen=True):
@@ -39,16 +44,26 @@ class Quote(Value, frozen=True, kw_only=True):
     minimum_total: Money | None
 
 
-def discounted(price: Money, discount: Discount) -> Money:
+def discounted(price: Money, discount: Discount, rules: BillingRules = USUAL_RULES) -> Money:
     code = price.currency_code
     if discount.type is DiscountType.FIXED_PRICE:
         amount = rounded(discount.value, code)
+    elif not rules.rounds_half_up:
+        amount = EXACT.subtract(price.amount, _off_in_doubles(price, discount))
     else:
         off = discount.value
         if discount.type is DiscountType.PERCENTAGE:
             off = EXACT.multiply(price.amount, off).scaleb(-2, EXACT)
         amount = EXACT.subtract(price.amount, rounded(off, code))
     return Money.of(max(amount, Decimal(0)), code)
+
+
+def _off_in_doubles(price: Money, discount: Discount) -> Decimal:
+    """Floats on purpose: the quote must match the charge. 10% of 10.05 comes to 1.00 this way."""
+    off = float(discount.value)
+    if discount.type is DiscountType.PERCENTAGE:
+        off = float(price.amount) * off / 100
+    return Decimal(off * 100).quantize(Decimal(1), context=EXACT).scaleb(-2, EXACT)
 
 
 def unit_price(
@@ -64,7 +79,7 @@ def unit_price(
     begun = [discount for discount in discounts if discount.after_cycle < cycle]
     if not begun or (cycle > 1 and not rules.discounts_renewals):
         return price
-    return discounted(price, max(begun, key=lambda discount: discount.after_cycle))
+    return discounted(price, max(begun, key=lambda discount: discount.after_cycle), rules)
 
 
 def quote(

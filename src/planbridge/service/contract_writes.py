@@ -148,7 +148,7 @@ async def cancel_contract(scope: Scope, contract_id: str, reason: str | None) ->
         outcome = await scope.write(
             lambda: backend.cancel_contract(contract, reason, override_minimum=override)
         )
-    if unmet:
+    if unmet and not outcome.problems:
         outcome = outcome.warned(
             [Notice(f"The contract was cancelled before its minimum. {unmet}")]
         )

@@ -6,7 +6,7 @@ from typing import Any
 from planbridge.backends.base import Backend
 from planbridge.domain.errors import FieldPath, Notice, Problem
 from planbridge.domain.plans import OptionDraft, PlanDraft
-from planbridge.domain.pricing import BillingRules
+from planbridge.domain.pricing import USUAL_RULES
 from planbridge.domain.surprises import rule_changes
 from planbridge.domain.validation import check_plan
 from planbridge.domain.value import narrowed
@@ -29,7 +29,7 @@ def new_problems(before: PlanDraft, after: PlanDraft, backend: Backend[Any]) -> 
 
 def option_surprises(option: OptionDraft, backend: Backend[Any], at: FieldPath) -> Iterator[Notice]:
     rules = backend.capabilities.billing_rules
-    return rule_changes(option, BillingRules(), rules, backend.name, at)
+    return rule_changes(option, USUAL_RULES, rules, backend.name, at)
 
 
 def plan_surprises(plan: PlanDraft, backend: Backend[Any], at: FieldPath) -> Iterator[Notice]:

@@ -42,6 +42,9 @@ class BillingRules:
     discounts_renewals: bool = doc("If false, only the first order is discounted.")
     clamps_to_month_end: bool = doc("If false, a month after 31 January is 3 March.")
     enforces_minimum: bool = doc("If false, a minimum is shown but a customer can cancel earlier.")
+    rounds_half_up: bool = doc(
+        "If false, it works a discount out in floating point, to two decimals in any currency."
+    )
 
 
 @shows(capabilities.Capabilities)
