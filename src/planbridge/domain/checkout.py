@@ -49,6 +49,7 @@ def open_contract(
     start = now.astimezone(UTC).replace(microsecond=0)
     trial_end = shift(start, terms.trial, zone) if terms.trial else None
     anchor = (draft.next_billing_at or trial_end or start).astimezone(UTC)
+    term_end = shift(anchor, terms.minimum_term, zone) if terms.minimum_term else None
     contract = Contract(
         backend=backend,
         external_id=contract_id,
@@ -62,7 +63,7 @@ def open_contract(
         trial_ends_at=min(trial_end, anchor) if trial_end and anchor > start else None,
         min_cycles=draft.min_cycles,
         max_cycles=draft.max_cycles,
-        minimum_term_ends_at=terms.minimum_term and shift(anchor, terms.minimum_term, zone),
+        minimum_term_ends_at=term_end,
         completed_cycles=0,
         skipping=terms.skipping,
         skipped_cycles=0,

@@ -4,7 +4,19 @@ from collections.abc import Collection
 from typing import Any
 
 import msgspec
-from sqlalchemy import Select, bindparam, func, insert, select, union_all, update
+from msgspec.structs import replace
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Select,
+    bindparam,
+    func,
+    insert,
+    null,
+    select,
+    union_all,
+    update,
+)
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from planbridge.domain.contracts import Contract
@@ -60,8 +72,8 @@ class Contracts:
     async def page(
         self, connection: AsyncConnection, filter: ContractFilter, size: int, token: str | None
     ) -> Page[Contract]:
-        """Oldest first, or longest due first where the filter has a date."""
-        order = _BY_ID if filter.due_before is None else _BY_DATE
+        """Oldest first, or longest due first where the date leads."""
+        order = _BY_DATE if _narrowest(filter) is _c.due_at else _BY_ID
         walks = [walk.limit(size + 1) for walk in self._walks(filter, order, token)]
         query = walks[0]
         if len(walks) > 1:
@@ -71,39 +83,51 @@ class Contracts:
         return order.page(rows.all(), size, lambda row: _contract(row.body))
 
     async def count(self, connection: AsyncConnection, filter: ContractFilter) -> int:
-        total = 0
-        for walk in self._walks(filter, _BY_ID if filter.due_before is None else _BY_DATE, None):
-            query = walk.with_only_columns(func.count(), maintain_column_froms=True)
-            total += await connection.scalar(query.order_by(None)) or 0
-        return total
+        matching = self._matching(filter, _narrowest(filter))
+        return (
+            await connection.scalar(select(func.count()).select_from(contracts).where(*matching))
+            or 0
+        )
 
     def _walks(self, filter: ContractFilter, order: Order, token: str | None) -> list[Select[Any]]:
-        """One index leads, the narrowest that the filter allows; the rest is checked row by row."""
-        mine = _c.backend == self._backend
-        rest: list[Condition] = []
-        if filter.plan_id is not None:
-            rest.append(unindexed(_c.plan_id) == filter.plan_id)
-        statuses = sorted({status.value for status in filter.status or ()})
-        if filter.status is not None:
-            rest.append(unindexed(_c.status).in_(statuses))
+        """Queries that each follow one index, and check the rest of the filter row by row."""
         rows: Select[Any] = select(*order.columns, _c.body)
+        lead = _narrowest(filter)
+        if lead is _c.plan_id and filter.plan_id:
+            rows = rows.where(*self._matching(replace(filter, plan_id=None), lead))
+            return [order.within(rows, lead, filter.plan_id, token)]
+        if lead is _c.status and filter.status:
+            rows = rows.where(_c.backend == self._backend)
+            return [order.within(rows, lead, each.value, token) for each in set(filter.status)]
+        return [order.sort(rows.where(*self._matching(filter, lead), *order.after(token)))]
 
-        if filter.customer_id is not None and filter.due_before is not None:
-            own = order.within(rows.where(mine, *rest), _c.customer_id, filter.customer_id, None)
-            # The LIMIT keeps a planner from merging the two queries and leading with the date.
-            found = own.with_only_columns(_c.id).limit(2**31 - 1)
-            due = (_c.id.in_(found), _c.due_at < filter.due_before)
-            return [order.sort(rows.where(*due, *order.after(token)))]
+    def _matching(self, filter: ContractFilter, lead: Column[Any]) -> list[Condition]:
+        """Conditions that only `lead`'s index can serve."""
+
+        def seen(column: Column[str]) -> ColumnElement[str]:
+            return column if column is lead else unindexed(column)
+
+        # A plan's id implies its backend, so that index does without the name.
+        backend = unindexed(_c.backend) if lead is _c.plan_id else _c.backend
+        conditions = [backend == self._backend]
         if filter.customer_id is not None:
-            return [
-                order.within(rows.where(mine, *rest), _c.customer_id, filter.customer_id, token)
-            ]
-        if filter.due_before is not None:
-            due = (mine, _c.due_at < filter.due_before)
-            return [order.sort(rows.where(*due, *rest, *order.after(token)))]
+            conditions.append(seen(_c.customer_id) == filter.customer_id)
         if filter.plan_id is not None:
-            rows = rows.where(unindexed(_c.backend) == self._backend, *rest[1:])
-            return [order.within(rows, _c.plan_id, filter.plan_id, token)]
-        if statuses:
-            return [order.within(rows.where(mine), _c.status, each, token) for each in statuses]
-        return [order.sort(rows.where(mine, *rest, *order.after(token)))]
+            conditions.append(seen(_c.plan_id) == filter.plan_id)
+        if filter.status is not None:
+            conditions.append(seen(_c.status).in_([status.value for status in filter.status]))
+        if filter.due_before is not None:
+            due = _c.due_at if lead is _c.due_at else func.coalesce(_c.due_at, null())
+            conditions.append(due < filter.due_before)
+        return conditions
+
+
+def _narrowest(filter: ContractFilter) -> Column[Any]:
+    """The column whose index is to lead."""
+    given = (
+        (_c.customer_id, filter.customer_id),
+        (_c.due_at, filter.due_before),
+        (_c.plan_id, filter.plan_id),
+        (_c.status, filter.status),
+    )
+    return next((column for column, value in given if value is not None), _c.backend)

@@ -119,11 +119,11 @@ class Plans:
         token: str | None,
     ) -> Page[Plan]:
         order = Order(_c.id, _SORT_KEYS[sort.field], sort.descending) if sort else Order(_c.id)
-        query: Select[Any] = _WHOLE.where(*self._matching(filter))
         if filter.status and not sort and filter.product_id is None:
+            query: Select[Any] = _WHOLE.where(*self._matching(replace(filter, status=None)))
             query = order.within(query, _c.status, filter.status.value, token)
         else:
-            query = order.sort(query.where(*order.after(token)))
+            query = order.sort(_WHOLE.where(*self._matching(filter), *order.after(token)))
         rows = await connection.execute(query.limit(size + 1))
         return order.page(rows.all(), size, _plan)
 
@@ -187,7 +187,7 @@ def product_count(links: Sequence[PlanProduct]) -> int:
     return len({link.product_id for link in links})
 
 
-def _plan(row: Row[Any]) -> Plan:
+def _plan(row: Row[*tuple[Any, ...]]) -> Plan:
     products = _products(row.products)
     return Plan(
         backend=row.backend,
