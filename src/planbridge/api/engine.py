@@ -138,10 +138,10 @@ class Engine:
         most = self._limits.tokens
         try:
             return parse(query, max_tokens=most, max_comments=most)
-        except RecursionError:
-            message = f"The document nests deeper than {self._limits.depth} (depth)."
-            raise LimitExceeded(message) from None
         except GraphQLSyntaxError as error:
+            if "too deeply" in error.message:
+                message = f"The document nests deeper than {self._limits.depth} (depth)."
+                raise LimitExceeded(message) from None
             if f"more than {most} " in error.message:
                 raise LimitExceeded(f"The document has over {most} tokens (tokens).") from None
             raise BadDocument([error]) from None

@@ -100,10 +100,18 @@ def _set_up_sqlite(connection: Any, _record: Any) -> None:
 def _outages() -> Iterator[None]:
     try:
         yield
-    except (OSError, exc.TimeoutError, exc.OperationalError, exc.InterfaceError) as error:
-        raise StoreUnavailable from error
     except Exception as error:
-        state = getattr(getattr(error, "orig", error), "sqlstate", None) or ""
-        if getattr(error, "connection_invalidated", False) or state.startswith(_OUTAGE_STATES):
+        if _is_outage(error):
             raise StoreUnavailable from error
         raise
+
+
+def _is_outage(error: Exception) -> bool:
+    cause = getattr(error, "orig", error)
+    if getattr(cause, "sqlite_errorname", None) == "SQLITE_ERROR":  # a faulty statement
+        return False
+    return (
+        isinstance(error, OSError | exc.TimeoutError | exc.OperationalError | exc.InterfaceError)
+        or getattr(error, "connection_invalidated", False)
+        or (getattr(cause, "sqlstate", None) or "").startswith(_OUTAGE_STATES)
+    )
