@@ -1,26 +1,34 @@
 """The GraphiQL page. Its bundles come with the package, or from a CDN if the build had no npm."""
 
 import html
-import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from string import Template
 
 import msgspec
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import FileResponse, HTMLResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 from starlette.types import Receive, Scope, Send
 
 _PAGE = Path(__file__).with_name("graphiql")
 _CDN = "https://cdn.jsdelivr.net/npm"
 # Stated here, since Windows takes media types from its registry, and may call a script plain text.
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
+MEDIA_TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
 _NOTICE = (
     '<p id="notice" role="status">GraphiQL comes from a CDN, checked against pinned hashes. '
     "To serve it from here, install Planbridge again with npm on the PATH.</p>"
 )
+
+
+class Example(msgspec.Struct, frozen=True):
+    query: str
+    variables: Mapping[str, str] = {}
 
 
 class _Asset(msgspec.Struct, frozen=True):
@@ -51,40 +59,43 @@ class Explorer:
     def __init__(
         self,
         key: str | None = None,
-        examples: Sequence[str] = (),
+        examples: Sequence[Example] = (),
         *,
         bundles: Path = _PAGE / "bundles",
     ) -> None:
         assets = msgspec.json.decode((_PAGE / "assets.json").read_bytes(), type=list[_Asset])
+        self.examples = examples
         self.bundled = all((bundles / asset.name).is_file() for asset in assets)
         self.routes: list[BaseRoute] = [Route("/graphiql/{name}", self._file)]
         self._own = {name: _PAGE / name for name in ("start.js", "page.css")}
         self._pinned = {asset.name: bundles / asset.name for asset in assets if self.bundled}
-        self._page = Template((_PAGE / "page.html").read_text("utf-8")).substitute(
-            tags="\n".join(asset.tag(self.bundled) for asset in assets),
-            notice="" if self.bundled else _NOTICE,
-            settings=html.escape(json.dumps({"key": key, "examples": list(examples)})),
-        )
+        self._key = key
+        self._page = Template((_PAGE / "page.html").read_text("utf-8"))
+        self._tags = "\n".join(asset.tag(self.bundled) for asset in assets)
         self._policy = _policy([] if self.bundled else [asset.cdn_url for asset in assets])
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        settings = msgspec.json.encode({"key": self._key, "examples": self.examples}).decode()
+        page = self._page.substitute(
+            tags=self._tags, notice="" if self.bundled else _NOTICE, settings=html.escape(settings)
+        )
         headers = {
             "content-security-policy": self._policy,
             "cache-control": "no-store",
             "referrer-policy": "no-referrer",
             "x-content-type-options": "nosniff",
         }
-        await HTMLResponse(self._page, headers=headers)(scope, receive, send)
+        await HTMLResponse(page, headers=headers)(scope, receive, send)
 
     async def _file(self, request: Request) -> Response:
         name = request.path_params["name"]
         path = self._pinned.get(name) or self._own.get(name)
         if path is None:
-            raise HTTPException(404)
+            return PlainTextResponse("Not Found", 404)
         # A bundle's address holds its version, so it can be kept for good.
         caching = "public, max-age=31536000, immutable" if name in self._pinned else "no-cache"
         headers = {"cache-control": caching, "x-content-type-options": "nosniff"}
-        return FileResponse(path, headers=headers, media_type=_MEDIA_TYPES[path.suffix])
+        return FileResponse(path, headers=headers, media_type=MEDIA_TYPES[path.suffix])
 
 
 def _policy(remote: Sequence[str]) -> str:

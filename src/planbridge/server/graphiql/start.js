@@ -39,7 +39,11 @@ function start() {
     defaultEditorToolsVisibility: "headers",
   };
   if (examples.length) {
-    props.defaultTabs = examples.map((query) => ({ query, headers }));
+    props.defaultTabs = examples.map(({ query, variables }) => ({
+      query,
+      headers,
+      variables: Object.keys(variables).length ? JSON.stringify(variables, null, 2) : "",
+    }));
     props.visiblePlugin = explorer;
     props.storage = forgetfulStorage();
   }

@@ -1,0 +1,72 @@
+import { Account } from "./account.js";
+import { shop } from "./api.js";
+import { matrix } from "./capabilities.js";
+import { formatMoney } from "./money.js";
+import { OFFERS, offerCards } from "./offers.js";
+import { el, whileBusy } from "./view.js";
+
+const byId = (id) => document.getElementById(id);
+
+let account;
+let selected;
+
+async function select(variant) {
+  selected = variant;
+  byId("offers").ariaBusy = "true";
+  let cards = [];
+  let problem = "";
+  try {
+    cards = await offerCards(variant, (...choice) => account.subscribe(...choice));
+  } catch (error) {
+    problem = error.message;
+  }
+  if (selected !== variant) return; // a slow answer must not replace a newer one
+  byId("offers").replaceChildren(...cards);
+  byId("offers").ariaBusy = "false";
+  byId("shop-problem").textContent = problem;
+}
+
+function productTile(product) {
+  const choice = (variant) =>
+    el(
+      "label",
+      {},
+      el("input", {
+        type: "radio",
+        name: "product",
+        ariaLabel: `${product.title}, ${variant.title}, ${formatMoney(variant.price)}`,
+        onchange: () => select(variant),
+      }),
+      variant.title,
+      el("b", {}, formatMoney(variant.price)),
+    );
+  return el("div", {}, el("span", {}, product.title), product.variants.map(choice));
+}
+
+async function openShop() {
+  const products = await shop.products();
+  const titles = products.flatMap(({ title, variants }) =>
+    variants.map((variant) => [variant.id, `${title}, ${variant.title}`]),
+  );
+  account = new Account(new Map(titles));
+  byId("products").replaceChildren(...products.map(productTile));
+  byId("products").querySelector("input").click();
+  await account.load();
+}
+
+function showView() {
+  const view = location.hash === "#capabilities" ? "capabilities" : "shop";
+  for (const name of ["shop", "capabilities"]) {
+    byId(`${name}-view`).hidden = name !== view;
+    document.querySelector(`nav [href="#${name}"]`).ariaCurrent = name === view ? "page" : null;
+  }
+  const area = byId("matrix");
+  if (view === "capabilities" && !area.firstChild) {
+    whileBusy(area, byId("matrix-problem"), async () => area.append(await matrix()));
+  }
+}
+
+byId("query").textContent = OFFERS;
+addEventListener("hashchange", showView);
+showView();
+whileBusy(byId("products"), byId("shop-problem"), openShop);
