@@ -162,6 +162,7 @@ CAPABILITIES = Capabilities(
         discounts_renewals=False,
         clamps_to_month_end=False,
         enforces_minimum=False,
+        rounds_half_up=False,
     ),
 )
 
