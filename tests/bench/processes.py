@@ -1,0 +1,154 @@
+"""Starts servers on loopback, talks to them, and always stops them."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+import psutil
+
+HOST = "127.0.0.1"
+
+_BOOT_SECONDS = 120
+
+
+class BenchError(Exception):
+    """The run cannot give figures that hold; the message says why."""
+
+
+def progress(message):
+    print(message, file=sys.stderr, flush=True)
+
+
+def free_port():
+    with socket.create_server((HOST, 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@dataclass
+class Server:
+    name: str
+    port: int
+    process: subprocess.Popen
+    log: Path
+
+    def __post_init__(self):
+        self.url = f"http://{HOST}:{self.port}"
+
+    def connect(self):
+        """The standard library's client, since it adds the least to a measured latency."""
+        return closing(HTTPConnection(HOST, self.port, timeout=30))
+
+    def get(self, path):
+        with self.connect() as connection:
+            connection.request("GET", path)
+            return _body(self.name, connection)
+
+    def ask(self, connection, body, headers=None):
+        """Posts a GraphQL request, and returns the answer's bytes."""
+        try:
+            headers = {"content-type": "application/json", **(headers or {})}
+            connection.request("POST", "/graphql", body.encode(), headers)
+            return _body(self.name, connection)
+        except (OSError, HTTPException) as error:
+            raise BenchError(f"{self.name} did not answer: {error!r}\n{self.log_end()}") from None
+
+    def resident_bytes(self):
+        return sum(process.memory_info().rss for process in _tree(self.process))
+
+    def log_end(self):
+        return self.log.read_text(errors="replace")[-3000:]
+
+
+def _body(name, connection):
+    response = connection.getresponse()
+    body = response.read()
+    if response.status != 200:
+        raise BenchError(f"{name} answered {response.status}: {body[:1000]!r}")
+    return body
+
+
+def data_of(name, answer):
+    parsed = json.loads(answer)
+    if "errors" in parsed:
+        raise BenchError(f"{name} answered with errors: {json.dumps(parsed['errors'])[:1000]}")
+    return parsed["data"]
+
+
+def expect(what, found, wanted):
+    if found != wanted:
+        raise BenchError(f"{what} is wrong.\nWanted: {wanted!s:.1500}\nFound:  {found!s:.1500}")
+
+
+def _tree(process):
+    parent = psutil.Process(process.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
+@contextmanager
+def started(command, **options):
+    """Yields the process. At the end it is gone, and so are its children."""
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, **options) as process:
+        try:
+            yield process
+        finally:
+            tree = _tree(process) if process.poll() is None else []
+            for stop in (psutil.Process.terminate, psutil.Process.kill):
+                for member in tree:
+                    with suppress(psutil.NoSuchProcess):
+                        stop(member)
+                _, tree = psutil.wait_procs(tree, 5)
+
+
+def bare_environment(folder):
+    """Without the caller's proxies, tracing endpoints, registry tokens or gateway settings."""
+    return {"PATH": os.environ["PATH"], "HOME": str(folder), "TMPDIR": str(folder)}
+
+
+@contextmanager
+def serving(name, command, port, health_path, folder, *, env=None):
+    """Yields the server once it answers. Its output goes to a file in `folder`."""
+    log = folder / f"{port}.log"
+    options = {"cwd": folder, "env": bare_environment(folder) | (env or {})}
+    with (
+        log.open("wb") as output,
+        started(command, stdout=output, stderr=subprocess.STDOUT, **options) as process,
+    ):
+        server = Server(name, port, process, log)
+        deadline = time.monotonic() + _BOOT_SECONDS
+        while not _answers(server, health_path):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise BenchError(f"{name} did not start:\n{server.log_end()}")
+            time.sleep(0.1)
+        yield server
+
+
+def _answers(server, path):
+    try:
+        server.get(path)
+    except (OSError, HTTPException, BenchError):
+        return False
+    return True
+
+
+def toml(tables):
+    """`tables` maps a header, brackets included, to flat settings. The empty header comes first."""
+    return "\n".join(
+        "".join([header and f"{header}\n", *(f"{k} = {json.dumps(v)}\n" for k, v in rows.items())])
+        for header, rows in tables.items()
+    )
+
+
+def planbridge(configuration, folder):
+    """`planbridge serve`, in one process."""
+    port = free_port()
+    path = folder / f"{port}.toml"
+    path.write_text(configuration)
+    command = [sys.executable, "-m", "planbridge", "serve", "--config", path, "--port", str(port)]
+    return serving("Planbridge", command, port, "/readyz", folder)
