@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that a server holds no more."""
 
+import asyncio
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +15,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+unknown = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(unknown, name="unknown", help="List and settle writes whose outcome is unknown.")
 
 ConfigFile = Annotated[
     Path | None,
@@ -75,6 +78,22 @@ def serve(
 
 
 @app.command()
+def init() -> None:
+    """Write planbridge.toml, and a .env with a fresh API key."""
+    from planbridge.cli.init import run
+
+    run()
+
+
+@app.command()
+def check(config: ConfigFile = None) -> None:
+    """Try the configuration, the database and each backend."""
+    from planbridge.cli.check import run
+
+    raise typer.Exit(0 if run(config) else 1)
+
+
+@app.command()
 def sandbox(port: Port = 8001) -> None:
     """Run the five vendor simulators alone."""
     from planbridge.cli.sandbox import run
@@ -88,3 +107,33 @@ def schema() -> None:
     from planbridge.api.schema import sdl
 
     sys.stdout.buffer.write(sdl().encode())
+
+
+@unknown.command("list")
+def list_unknown(config: ConfigFile = None) -> None:
+    """List the writes that may or may not have reached a vendor."""
+    from planbridge.cli.unknown import show
+    from planbridge.config.load import load
+
+    asyncio.run(show(load(config)))
+
+
+@unknown.command()
+def settle(
+    reference: Annotated[str, typer.Argument(metavar="REFERENCE", help="From `unknown list`.")],
+    failed: Annotated[
+        bool, typer.Option("--failed", help="It did not happen: let a repeat be sent.")
+    ] = False,
+    found: Annotated[
+        str | None,
+        typer.Option(metavar="EXTERNAL_ID", help="It happened: the vendor's id of the object."),
+    ] = None,
+    config: ConfigFile = None,
+) -> None:
+    """Record what you found at the vendor."""
+    from planbridge.cli.unknown import settle
+    from planbridge.config.load import load
+
+    if failed == (found is not None):
+        raise typer.BadParameter("give either --failed or --found EXTERNAL_ID.")
+    asyncio.run(settle(load(config), reference, found))

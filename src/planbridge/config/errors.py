@@ -2,4 +2,4 @@
 
 
 class SetupError(Exception):
-    """Something that the operator must mend. Each line gives a cause and its cure, and no secret."""
+    """Something for the operator to mend. Each line has a cause and its cure, and no secret."""

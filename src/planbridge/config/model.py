@@ -97,6 +97,9 @@ class Server(Section):
     trusted_proxies: tuple[Annotated[str, AfterValidator(_network)], ...] = ()
     graphiql: bool = True
     projection: bool = True
+    request_log: bool = True
+    metrics_token: Annotated[Credential, AfterValidator(_strong)] | None = None
+    drain_seconds: PositiveInt = 25
 
 
 class Limits(Section):

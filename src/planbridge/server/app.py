@@ -3,7 +3,10 @@
 import asyncio
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
+import structlog
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
@@ -15,9 +18,15 @@ from planbridge.backends.host import Host
 from planbridge.config.model import Config
 from planbridge.domain.errors import Failure
 from planbridge.server.endpoint import Endpoint
+from planbridge.server.explorer import Explorer
+from planbridge.server.metrics import Metrics
+from planbridge.server.telemetry import Observers, Telemetry
 from planbridge.service.gateway import Gateway
 from planbridge.store.database import Database
 from planbridge.store.migrate import DatabaseTooNew, stored_revision
+
+if TYPE_CHECKING:
+    from planbridge.server.traces import Traces
 
 _READY_SECONDS = 3
 
@@ -27,10 +36,15 @@ def create_app(
     host: Host | None = None,
     *,
     routes: Sequence[BaseRoute] = (),
+    explorer: Explorer | None = None,
+    traces: "Traces | None" = None,
 ) -> Starlette:
     """`host` swaps the clock or the transport. The gateway is at `app.state.gateway`."""
     host = host or Host(Database(config.database.get_secret_value()))
+    metrics = Metrics(config.server.metrics_token)
+    host = replace(host, observer=Observers(host.observer, metrics, traces))
     gateway = Gateway(config, host)
+    explorer = explorer or (Explorer() if config.server.graphiql else None)
 
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
@@ -51,7 +65,9 @@ def create_app(
             return JSONResponse({"status": "the database is newer than this version"}, 503)
         return JSONResponse({"status": "ok"})
 
-    middleware = []
+    # A program that embeds the gateway and has set up no logs does not want a line a request.
+    request_log = config.server.request_log and structlog.is_configured()
+    middleware = [Middleware(Telemetry, metrics, traces, request_log)]
     if config.server.cors_origins:
         cors = Middleware(
             CORSMiddleware,
@@ -63,9 +79,11 @@ def create_app(
         middleware.append(cors)
     app = Starlette(
         routes=[
-            Route("/graphql", Endpoint(gateway, host)),
+            Route("/graphql", Endpoint(gateway, host, explorer)),
             Route("/healthz", healthz),
             Route("/readyz", readyz),
+            Route("/metrics", metrics.page),
+            *(explorer.routes if explorer else ()),
             *routes,
         ],
         middleware=middleware,

@@ -1,0 +1,105 @@
+"""`planbridge check`. It reads, and changes nothing."""
+
+import asyncio
+import os
+from contextlib import AbstractAsyncContextManager
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from pydantic import SecretStr
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from planbridge.backends import registry
+from planbridge.backends.host import Host
+from planbridge.backends.settings import BackendSettings
+from planbridge.cli.table import print_table
+from planbridge.config.errors import SetupError
+from planbridge.config.load import find, load
+from planbridge.config.model import Config
+from planbridge.domain.errors import ErrorCode, Failure
+from planbridge.server.storage import name_of, revision_of
+from planbridge.store.database import Database, StoreUnavailable
+from planbridge.store.migrate import REVISIONS
+
+_WRONG_PLACE = "Check that base_url, and any account that {table} names, are the vendor's."
+_CURES = {
+    ErrorCode.VENDOR_AUTH: "Check {credentials} under {table}, and what the vendor lets it do.",
+    ErrorCode.VENDOR_UNAVAILABLE: "Check base_url under {table}, the network, and that it is up.",
+    ErrorCode.VENDOR_RATE_LIMITED: "Try again later, or lower requests_per_minute under {table}.",
+    ErrorCode.VENDOR_BAD_RESPONSE: _WRONG_PLACE,
+    ErrorCode.NOT_FOUND: _WRONG_PLACE,
+}
+
+
+class Row(NamedTuple):
+    name: str
+    result: Literal["ok", "skipped", "FAILED"]
+    detail: str
+
+
+class _Unready(Database):
+    """Stands in for a database that has no tables yet: connecting to SQLite would create it."""
+
+    def __init__(self) -> None:
+        super().__init__(f"sqlite:///{os.devnull}")
+
+    def read(self) -> AbstractAsyncContextManager[AsyncConnection]:  # type: ignore[override]
+        raise StoreUnavailable
+
+
+def run(path: Path | None) -> bool:
+    """Whether nothing failed."""
+    config = load(path)
+    source = f"Read {find(path)}." if find(path) else "There is no file, so the defaults apply."
+    writers = any("write" in key.scopes for key in config.api_keys)
+    first = Row("configuration", "ok", source + ("" if writers else " No API key may write."))
+    rows = [first, *asyncio.run(_rows(config))]
+    print_table(rows)
+    return all(row.result != "FAILED" for row in rows)
+
+
+async def _rows(config: Config) -> list[Row]:
+    url, revision = config.database.get_secret_value(), None
+    try:
+        revision = await revision_of(url)
+        row = Row("database", "ok", f"{name_of(url)} {_state(revision)}.")
+    except SetupError as error:
+        row = Row("database", "FAILED", str(error))
+    host = Host(Database(url) if revision == REVISIONS[-1] else _Unready())
+    try:
+        checks = (_backend(name, settings, host) for name, settings in config.backends.items())
+        return [row, *await asyncio.gather(*checks)]
+    finally:
+        await host.database.close()
+
+
+def _state(revision: str | None) -> str:
+    if revision is None:
+        return "is not set up yet; `planbridge serve` will do that"
+    if revision != REVISIONS[-1]:
+        return f"has store format {revision}; `planbridge serve` will bring it to {REVISIONS[-1]}"
+    return f"is up to date, at store format {revision}"
+
+
+async def _backend(name: str, settings: BackendSettings, host: Host) -> Row:
+    label = f"{name} ({settings.kind})"
+    try:
+        backend = registry.backend_class(settings.kind)(name, settings, host)
+        try:
+            shown = await backend.check()
+        finally:
+            await backend.close()
+    except StoreUnavailable:
+        if isinstance(host.database, _Unready):
+            return Row(label, "skipped", "It reads the database, which is not ready.")
+        return Row(label, "FAILED", "The database was lost. Check that it is up.")
+    except Failure as failure:
+        cure = _CURES.get(failure.problems[0].code, "Check the settings under {table}.").format(
+            table=f"[backends.{name}]",
+            credentials=" and ".join(key for key, v in settings if isinstance(v, SecretStr)),
+        )
+        return Row(label, "FAILED", f"{str(failure).rstrip('.')}. {cure}")
+    except Exception as error:
+        cause = f"The backend raised {type(error).__name__}."
+        return Row(label, "FAILED", f"{cause} Report that to whoever maintains it.")
+    return Row(label, "ok", f"{shown[:1].upper()}{shown[1:]}.")
