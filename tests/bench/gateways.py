@@ -1,6 +1,5 @@
 """Planbridge and Hive Gateway side by side, over the stand-in vendor."""
 
-import time
 from contextlib import ExitStack
 from dataclasses import dataclass
 from statistics import median
@@ -8,7 +7,7 @@ from statistics import median
 from tests.bench import hive, queries
 from tests.bench import vendor as stand_in
 from tests.bench.load import CONNECTIONS, Load, Side
-from tests.bench.processes import BenchError, planbridge, progress
+from tests.bench.processes import planbridge, progress
 from tests.bench.report import Target, first_line, number, table
 
 
@@ -36,7 +35,6 @@ CASES = {
 }
 
 _OURS = "Planbridge"
-_LOG_PROBES = 20
 
 
 def compare(names, options, folder, report):
@@ -45,7 +43,7 @@ def compare(names, options, folder, report):
         project = hive.compose(modules, vendor, folder)
         for name in names:
             case = CASES[name]
-            spells, logged = _measure(case, vendor, project, options, folder)
+            spells = _measure(case, vendor, project, options, folder)
             report.targets += _targets(case, spells)
             details += [_detail(case, side, rounds) for side, rounds in spells.items()]
     header = ("Work", "Gateway", "Requests/s", "Least to most", "p99 ms", "MiB", "Vendor calls")
@@ -56,7 +54,8 @@ def compare(names, options, folder, report):
         "Load": f"{first_line('wrk', '--version').partition(' [')[0]}, {CONNECTIONS} connections; "
         f"medians of {options.rounds} rounds of {options.seconds} s, after {options.warm_up} s of "
         "warm-up. Memory is a round's peak, and vendor calls are per answer",
-        "Request log": f"{'a line for each request' if logged else 'none'}, on both sides",
+        "Gateways": "one process each, logging a line for each request. Hive's deduplication of "
+        f"requests in flight is {'on' if options.hive_deduplicates else 'off, as by default'}",
     }
 
 
@@ -67,12 +66,9 @@ def _measure(case, vendor, project, options, folder):
         configuration = vendor.configuration(folder, cached=case.cached)
         server = stack.enter_context(planbridge(configuration, folder))
         sides = [Side(server, queries.PLANBRIDGE[case.kind])]
-        logged = _logs_requests(load, sides[0])
         for mode in hive.MODES:
-            server = stack.enter_context(hive.gateway(project, mode, log_requests=logged))
-            sides.append(Side(server, queries.HIVE[case.kind]))
-            if _logs_requests(load, sides[-1]) != logged:
-                raise BenchError(f"Only one of {_OURS} and {mode} logs requests.")
+            gateway = hive.gateway(project, mode, deduplicate=options.hive_deduplicates)
+            sides.append(Side(stack.enter_context(gateway), queries.HIVE[case.kind]))
 
         progress(case.work)
         for side in sides:
@@ -84,21 +80,7 @@ def _measure(case, vendor, project, options, folder):
                 spell = load.run(side, options.seconds)
                 spells[side.server.name].append(spell)
                 progress(f"  round {turn + 1}, {side.server.name}: {spell.per_second:,.0f}/s")
-    return spells, logged
-
-
-def _logs_requests(load, side):
-    def lines():
-        return side.server.log.read_bytes().count(b"\n")
-
-    before = lines()
-    for _ in range(_LOG_PROBES):
-        load.check(side)
-    # A log may be written in batches.
-    deadline = time.monotonic() + 1.5
-    while lines() - before < _LOG_PROBES and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return lines() - before >= _LOG_PROBES
+    return spells
 
 
 def _median(rounds, measure):

@@ -64,12 +64,12 @@ def compose(modules, vendor, folder):
     return project
 
 
-def gateway(project, mode, *, log_requests):
+def gateway(project, mode, *, deduplicate):
     port = free_port()
     command = ["node", "node_modules/.bin/hive-gateway", "supergraph", "supergraph.graphql"]
     command += ["--host", HOST, "--port", str(port), "--fork", "1", "--disable-websockets"]
     command += ["--config-path", "gateway.config.mjs", *MODES[mode]]
-    env = _QUIET | {"NODE_ENV": "production"} | ({"LOG_REQUESTS": "1"} if log_requests else {})
+    env = _QUIET | {"NODE_ENV": "production"} | ({"DEDUPLICATE": "1"} if deduplicate else {})
     return serving(mode, command, port, "/readiness", project, env=env)
 
 

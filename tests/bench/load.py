@@ -66,6 +66,7 @@ class Load:
         name, first = side.server.name, self._loaded
         length = self.check(side)
         self._vendor.served()
+        log_start = side.server.log.stat().st_size
         result, example, resident = self._wrk(side, seconds, first, length)
         self._loaded, answers = result["last"], result["requests"]
         if result["wrong"]:
@@ -77,6 +78,8 @@ class Load:
             )
         # This waits behind the requests that wrk left, so they do not run into the next spell.
         self.check(side)
+        if (lines := side.server.log_lines(log_start)) < answers:
+            raise BenchError(f"{name} logged {lines} of {answers} requests; both sides log all.")
         asked = range(first + self._step, self._loaded + 1)
         calls = [count for product, count in self._vendor.served().items() if product in asked]
         if self._step and len(calls) < answers:

@@ -62,6 +62,11 @@ class Server:
     def resident_bytes(self):
         return sum(process.memory_info().rss for process in _tree(self.process))
 
+    def log_lines(self, offset):
+        with self.log.open("rb") as log:
+            log.seek(offset)
+            return sum(1 for _ in log)
+
     def log_end(self):
         return self.log.read_text(errors="replace")[-3000:]
 

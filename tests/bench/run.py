@@ -45,6 +45,11 @@ def _options(arguments):
             flag, type=kind, default=default, metavar="N", help=f"{meaning} (default {default})"
         )
     parser.add_argument(
+        "--hive-deduplicates",
+        action="store_true",
+        help="let Hive share identical requests in flight, which by default it does not",
+    )
+    parser.add_argument(
         "--vendor-only",
         action="store_true",
         help="for profiling: run the stand-in vendor alone, and print the gateway's configuration",

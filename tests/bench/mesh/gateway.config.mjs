@@ -1,5 +1,4 @@
-// Hive logs no requests by itself. Where Planbridge does, Hive writes a line too, by the cheapest
-// means: straight to its output.
+// Planbridge logs each request and Hive does not, so Hive is given the cheapest way to do the same.
 const requestLog = {
   onResponse({ request, response }) {
     const line = { time: new Date(), method: request.method, status: response.status };
@@ -8,5 +7,6 @@ const requestLog = {
 };
 
 export const gatewayConfig = {
-  plugins: () => (process.env.LOG_REQUESTS ? [requestLog] : []),
+  plugins: () => [requestLog],
+  inboundInflightRequestDeduplication: Boolean(process.env.DEDUPLICATE),
 };
