@@ -6,7 +6,7 @@ import calendar
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from planbridge.domain.contracts import ContractChanges, PaymentStatus
@@ -177,6 +177,10 @@ async def test_any_sequence_of_calls_leaves_a_contract_equal_to_the_models(shop,
         assert plan.subscriber_count == (model.status not in ("CANCELLED", "EXPIRED"))
 
     @settings(max_examples=50)
+    @example(
+        Model((1, "MONTH"), 0, None, None, None),
+        [("SUCCEEDED", 1), ("interval", (2, "MONTH")), ("skip", None)],
+    )
     @given(models, st.lists(calls, min_size=8, max_size=24))
     def law(model, calls):
         asyncio.run_coroutine_threadsafe(play(model, calls), loop).result()
