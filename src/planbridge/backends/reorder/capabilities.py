@@ -154,7 +154,7 @@ CAPABILITIES = Capabilities(
         "ContractFilter.planId": unsupported("a subscription does not name its offer"),
         "ContractFilter.dueBefore": native(),
         RESUME_DATE: native(note="not in the past"),
-        CANCEL_REASON: native(_length(500)),
+        CANCEL_REASON: native(_length(500), note="stored by Reorder, but not read back"),
     },
     billing_intervals=INTERVALS,
     billing_rules=BillingRules(

@@ -251,7 +251,7 @@ class SupercycleBackend(VendorBackend[SupercycleSettings]):
         return plan, Outcome(_option_in(plan, key), tuple(_unconfirmed(request, answered, at)))
 
     async def _record(self, product_id: str, name: str, method: Json, when: datetime) -> Plan:
-        stored = encode(Recorded(name, when, Raw(encode(method))))
+        stored = encode(Recorded(name, when, self.clock(), Raw(encode(method))))
         plan = self._plan(product_id, stored)  # first, so that every record can be read
         await self.records.put(product_id, stored.decode())
         return plan

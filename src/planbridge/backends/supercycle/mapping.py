@@ -52,7 +52,7 @@ def to_plan(backend: str, cents: Cents, product_id: str, stored: bytes) -> Plan:
         product_count=1,
         recorded_at=record.recorded_at,
         created_at=moment(method.created_at),
-        updated_at=moment(method.updated_at),
+        updated_at=max(moment(method.updated_at) or record.written_at, record.written_at),
         raw=bytes(record.method),
     )
 

@@ -36,4 +36,6 @@ class Recorded(Struct, gc=False):
 
     name: str
     recorded_at: datetime
+    written_at: datetime
+    """A rename or a new option changes the plan without a new `updatedAt` for the method."""
     method: Raw
