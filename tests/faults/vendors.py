@@ -49,8 +49,12 @@ class Vendors:
     def records(self, backend):
         """A simulator's contracts, by the id that the gateway shows as `externalId`."""
         simulator = self.sandbox.simulators[backend]
-        records = simulator.contracts if backend == "appstle" else simulator.subscriptions
-        return {str(id): record for id, record in records.items()}
+        if backend == "appstle":
+            return {str(id): record for id, record in simulator.contracts.items()}
+        if backend == "confio":  # a name ends in PLAN/subscriptions/ID
+            records = simulator.subscriptions.items()
+            return {f"{record['name'].split('/')[-3]}/{id}": record for id, record in records}
+        return simulator.subscriptions
 
     def start_faults(self):
         self._faulty = True
