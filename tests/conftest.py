@@ -24,6 +24,10 @@ settings.load_profile("seeded")
 _numbers = itertools.count()
 
 
+def pytest_addoption(parser):
+    parser.addoption("--fuzz-examples", type=int, default=10, help="for each root field")
+
+
 async def _migrated(url):
     database = Database(url)
     await migrate(database)
