@@ -1,0 +1,92 @@
+import asyncio
+import json
+import sqlite3
+from contextlib import closing
+
+import asyncpg
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import inspect
+
+from planbridge.domain.plans import PlanProduct
+from planbridge.store.columns import metadata
+from planbridge.store.database import Database
+from planbridge.store.migrate import REVISIONS, DatabaseTooNew, migrate, stored_revision
+from tests.store.format_shop import FORMATS, backends
+
+RECORDED = sorted(folder.name for folder in FORMATS.iterdir())
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def engine(request):
+    return request.param
+
+
+@pytest.fixture
+async def empty_url(engine, postgres, tmp_path):
+    if engine == "sqlite":
+        return f"sqlite:///{tmp_path / 'store.db'}"
+    return await postgres.create(migrated=False)
+
+
+async def run_script(url, script):
+    if url.startswith("sqlite"):
+        with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as connection:
+            connection.executescript(script)
+    else:
+        connection = await asyncpg.connect(url)
+        await connection.execute(script)
+        await connection.close()
+
+
+def test_the_current_format_is_recorded():
+    assert REVISIONS[-1] in RECORDED, "run `python -m tests.store.record_format`"
+
+
+@pytest.mark.parametrize("revision", RECORDED)
+async def test_a_released_format_opens_whole(start_gateway, clock, engine, empty_url, revision):
+    await run_script(empty_url, (FORMATS / revision / f"{engine}.sql").read_text())
+    vendors = backends(clock)
+    gateway = await start_gateway(database=empty_url, clock=clock, **vendors)
+    for line in (FORMATS / revision / f"{engine}.jsonl").read_text().splitlines():
+        recorded = json.loads(line)
+        assert await gateway.execute(recorded["query"], recorded["variables"]) == recorded["answer"]
+    assert not vendors["confio"].writes
+    assert not vendors["supercycle"].writes
+    links = await gateway.gateway.backends["confio"].links.to_products(["1001"])
+    assert list(links.values()) == [(PlanProduct("1001"),)]
+
+
+async def test_migrations_run_at_once_give_the_tables_that_the_code_uses(empty_url, start_gateway):
+    databases = [Database(empty_url) for _ in range(4)]
+    await asyncio.gather(*map(migrate, databases))
+    await start_gateway(database=empty_url)  # loads the local store's tables
+
+    def differences(connection):
+        context = MigrationContext.configure(
+            connection, opts={"version_table": "planbridge_version"}
+        )
+        return compare_metadata(context, metadata)
+
+    async with databases[0].read() as connection:
+        assert await connection.run_sync(differences) == []
+    assert await stored_revision(databases[0]) == REVISIONS[-1]
+    for database in databases:
+        await database.close()
+
+
+async def test_a_newer_database_is_refused_untouched(empty_url, tmp_path):
+    await run_script(
+        empty_url,
+        "CREATE TABLE planbridge_version (version_num TEXT); INSERT INTO planbridge_version VALUES ('9999');",
+    )
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    database = Database(empty_url)
+    with pytest.raises(DatabaseTooNew, match="9999"):
+        await migrate(database)
+    async with database.read() as connection:
+        tables = await connection.run_sync(lambda sync: inspect(sync).get_table_names())
+    await database.close()
+    assert tables == ["planbridge_version"]
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
