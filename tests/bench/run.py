@@ -37,7 +37,7 @@ def _options(arguments):
     for flag, kind, default, meaning in (
         ("--seconds", _within(int, 1, 60), 4, "of load on each gateway in each round"),
         ("--rounds", _within(int, 1, 15), 5, "in which the gateways take turns"),
-        ("--warm-up", _within(int, 1, 60), 10, "seconds of load on each gateway before a case"),
+        ("--warm-up", _within(int, 1, 60), 15, "seconds of load on each gateway before a case"),
         ("--scale", _within(float, 0.001, 10), 1, "of the larger store; 1 is a million contracts"),
         ("--samples", _within(int, 1, 10_000), 300, "timed requests of each kind to each store"),
     ):
