@@ -29,7 +29,7 @@ async def test_a_shopper_selects_an_option_and_subscribes_once(shop):
     assert await shop.ok("cartSubscribe", **anonymous) == contract
     assert await shop.subscribers(plan) == 1
     [error] = await shop.errors("cartSelectOption", optionId=option["id"], **anonymous)
-    assert (error["code"], "completed" in error["message"]) == ("INVALID", True)
+    assert (error["code"], "completed" in error["message"]) == ("CONFLICT", True)
 
 
 async def test_an_options_fixed_price_replaces_the_products(shop):

@@ -13,7 +13,7 @@ from planbridge.backends.local.plans import LocalPlans
 from planbridge.domain import checkout
 from planbridge.domain.carts import Cart, CartDraft, CartLineDraft
 from planbridge.domain.contracts import Contract
-from planbridge.domain.errors import Invalid, Outcome, Problem, refuse
+from planbridge.domain.errors import Conflict, Invalid, Outcome, Problem, refuse
 from planbridge.domain.plans import Option, OptionRef
 
 
@@ -52,7 +52,7 @@ class LocalBackend(LocalPlans, LocalContracts):
         async with self._database.write() as connection:
             cart, contract_id = await self._locked_cart(connection, cart_id)
             if contract_id:
-                raise Invalid("The cart is completed, so it cannot be changed.", "cartId")
+                raise Conflict("The cart is completed, so it cannot be changed.", "cartId")
             index = checkout.line_index(cart_id, cart, line_id)
             cart = checkout.with_option(cart, index, option)
             await self._offered(connection, cart, cart.lines[index], "optionId")
