@@ -109,7 +109,8 @@ async def test_each_payload_shows_its_own_change_and_a_failure_spares_the_others
         a: planOptionUpdate(id: $id, input: {minCycles: 1}) { ...Shown }
         b: planOptionUpdate(id: "nonsense", input: {}) { ...Shown }
         c: planOptionUpdate(id: $id, input: {minCycles: 2}) { ...Shown } }
-        fragment Shown on PlanOptionPayload { option { minCycles plan { options { minCycles } } } }"""
+        fragment Shown on PlanOptionPayload {
+            option { minCycles plan { options { minCycles } } } }"""
     data = (await gateway.execute(query, {"id": option["id"]}))["data"]
     assert [payload["option"] for payload in data.values()] == [
         {"minCycles": 1, "plan": {"options": [{"minCycles": 1}]}},

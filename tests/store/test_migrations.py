@@ -79,7 +79,8 @@ async def test_migrations_run_at_once_give_the_tables_that_the_code_uses(empty_u
 async def test_a_newer_database_is_refused_untouched(empty_url, tmp_path):
     await run_script(
         empty_url,
-        "CREATE TABLE planbridge_version (version_num TEXT); INSERT INTO planbridge_version VALUES ('9999');",
+        "CREATE TABLE planbridge_version (version_num TEXT);"
+        "INSERT INTO planbridge_version VALUES ('9999');",
     )
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     database = Database(empty_url)
