@@ -25,8 +25,8 @@ def _money(amount: str, currency: str = "USD") -> Input:
     return {"amount": amount, "currencyCode": currency}
 
 
-def _priced(count: int, unit: str, amount: str, variant: int, **terms: Any) -> Input:
-    return _every(count, unit, price=_money(amount), variants={"ids": [variant]}, **terms)
+def _priced(count: int, unit: str, amount: str, **terms: Any) -> Input:
+    return _every(count, unit, price=_money(amount), **terms)
 
 
 def _plan(
@@ -56,30 +56,30 @@ PLANS = (
         "local",
         "Machine in instalments",
         _MACHINE,
-        _every(1, "MONTH", price=_money("16.00"), minCycles=6, maxCycles=6),
-        _every(1, "WEEK", price=_money("4.00"), firstPrice=_money("1.00"), maxCycles=26),
+        _priced(1, "MONTH", "16.00", minCycles=6, maxCycles=6),
+        _priced(1, "WEEK", "4.00", firstPrice=_money("1.00"), maxCycles=26),
     ),
     _plan(
         "supercycle",
         "Bean box",
         _COFFEE,
-        _priced(1, "MONTH", "17.50", 2001, firstPrice=_money("9.00")),
-        _priced(2, "WEEK", "16.50", 2001, minimumTerm=_length(3, "MONTH")),
-        _priced(1, "MONTH", "47.00", 2002, firstPrice=_money("25.00")),
+        _priced(1, "MONTH", "17.50", name="Small bag", firstPrice=_money("9.00")),
+        _priced(2, "WEEK", "16.50", name="Small bag", minimumTerm=_length(3, "MONTH")),
+        _priced(6, "WEEK", "47.00", name="Big bag", variants={"ids": [2002]}),
     ),
     _plan(
         "supercycle",
         "Tea caddy",
         _TEA,
-        _priced(1, "MONTH", "9.00", 2003),
-        _priced(2, "MONTH", "33.00", 2004),
+        _priced(1, "MONTH", "9.00", name="Small tin"),
+        _priced(2, "MONTH", "33.00", name="Big tin", variants={"ids": [2004]}),
     ),
     _plan(
         "supercycle",
         "Machine rental",
         _MACHINE,
-        _every(1, "MONTH", price=_money("9.00"), minimumTerm=_length(6, "MONTH")),
-        _every(1, "WEEK", price=_money("3.50"), firstPrice=_money("10.00")),
+        _priced(1, "MONTH", "9.00", minimumTerm=_length(6, "MONTH")),
+        _priced(1, "WEEK", "3.50", firstPrice=_money("10.00")),
     ),
     _plan(
         "confio",

@@ -6,11 +6,12 @@ import { OFFERS, offerCards } from "./offers.js";
 import { el, whileBusy } from "./view.js";
 
 const byId = (id) => document.getElementById(id);
+const titleOf = (product, variant) => `${product.title}, ${variant.title}`;
 
 let account;
 let selected;
 
-async function select(variant) {
+async function select(variant, title) {
   selected = variant;
   byId("offers").ariaBusy = "true";
   let cards = [];
@@ -21,6 +22,7 @@ async function select(variant) {
     problem = error.message;
   }
   if (selected !== variant) return; // a slow answer must not replace a newer one
+  byId("offers-title").textContent = `Offers for ${title}`;
   byId("offers").replaceChildren(...cards);
   byId("offers").ariaBusy = "false";
   byId("shop-problem").textContent = problem;
@@ -34,8 +36,8 @@ function productTile(product) {
       el("input", {
         type: "radio",
         name: "product",
-        ariaLabel: `${product.title}, ${variant.title}, ${formatMoney(variant.price)}`,
-        onchange: () => select(variant),
+        ariaLabel: `${titleOf(product, variant)}, ${formatMoney(variant.price)}`,
+        onchange: () => select(variant, titleOf(product, variant)),
       }),
       variant.title,
       el("b", {}, formatMoney(variant.price)),
@@ -45,8 +47,8 @@ function productTile(product) {
 
 async function openShop() {
   const products = await shop.products();
-  const titles = products.flatMap(({ title, variants }) =>
-    variants.map((variant) => [variant.id, `${title}, ${variant.title}`]),
+  const titles = products.flatMap((product) =>
+    product.variants.map((variant) => [variant.id, titleOf(product, variant)]),
   );
   account = new Account(new Map(titles));
   byId("products").replaceChildren(...products.map(productTile));

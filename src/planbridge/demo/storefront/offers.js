@@ -65,6 +65,7 @@ function fill(card, backend, options, variant, subscribe) {
   const choose = (option) => {
     chosen = option;
     schedule.replaceChildren(
+      el("h3", {}, "Coming charges"),
       option.quote
         ? charges(option.quote.cycles)
         : el("p", { className: "problem" }, `No price could be quoted. ${option.problem ?? ""}`),
@@ -105,8 +106,8 @@ function savings(quote, usualPrice) {
     .map((paid) => saving(usualPrice, paid))
     .map((saved) => saved && formatMoney(saved));
   if (first === later) return first && `Save ${first} each time`;
-  if (first && later) return `Save ${first} at first, later ${later}`;
-  return first ? `Save ${first} at first` : `Save ${later} later on`;
+  if (first && later) return `Save ${first} to start, ${later} later`;
+  return first ? `Save ${first} to start` : `Save ${later} later`;
 }
 
 function terms({ name, label, plan, price, trial, maxCycles, quote }) {
@@ -116,8 +117,8 @@ function terms({ name, label, plan, price, trial, maxCycles, quote }) {
     name !== label && name,
     trial && `${trial.count}-${trial.unit.toLowerCase()} trial`,
     trial && quote && `${formatMoney(quote.dueAtCheckout)} today`,
-    price && first && first.amount !== quote.recurringPrice.amount && `first ${formatMoney(first)}`,
+    price && first && first.amount !== quote.recurringPrice.amount && `first charge ${formatMoney(first)}`,
     quote?.minimumTotal && `at least ${formatMoney(quote.minimumTotal)} in all`,
-    maxCycles && `ends after ${maxCycles}`,
+    maxCycles && `ends after ${maxCycles} charges`,
   ];
 }

@@ -16,7 +16,11 @@ query Backends {
 
 // Examples start afresh on each load: tabs kept from an earlier run would hold its dead key.
 function forgetfulStorage() {
-  const items = new Map();
+  // The panes' first widths, which leave the editor room for an example's lines.
+  const items = new Map([
+    ["graphiql:docExplorerFlex", "0.26"],
+    ["graphiql:editorFlex", "1.5"],
+  ]);
   return {
     getItem: (name) => items.get(name) ?? null,
     setItem: (name, value) => items.set(name, value),
@@ -44,10 +48,11 @@ function start() {
       headers,
       variables: Object.keys(variables).length ? JSON.stringify(variables, null, 2) : "",
     }));
-    props.visiblePlugin = explorer;
     props.storage = forgetfulStorage();
   }
-  ReactDOM.createRoot(root).render(React.createElement(GraphiQL, props));
+  ReactDOM.flushSync(() => ReactDOM.createRoot(root).render(React.createElement(GraphiQL, props)));
+  // In this version the visiblePlugin property selects the pane, but leaves it folded away.
+  if (examples.length) root.querySelector(`button[aria-label$="${explorer.title}"]`).click();
 }
 
 if (window.GraphiQLPluginExplorer?.explorerPlugin) {
