@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from planbridge.config.errors import SetupError
+from planbridge.server.lean import import_without_extras
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -71,6 +72,7 @@ def serve(
     workers: Annotated[int, typer.Option(min=1, max=256, metavar="N", help="Processes.")] = 1,
 ) -> None:
     """Migrate the database and run the gateway."""
+    import_without_extras()
     from planbridge.config.load import load
     from planbridge.server.process import serve
 

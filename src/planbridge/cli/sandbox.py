@@ -32,4 +32,4 @@ def _configuration(sandbox: Sandbox, url: str) -> str:
     for name, table in sandbox.backends(url).items():
         lines += ["", f"[backends.{name}]"]
         lines += [f"{key} = {json.dumps(value)}" for key, value in table.items()]
-    return "\n".join(lines)
+    return "\n".join([*lines, "", "# Ctrl-C stops the simulators."])

@@ -1,6 +1,7 @@
 """Runs the gateway under uvicorn, in one process or several."""
 
 import os
+import pickle
 import signal
 import socket
 from functools import partial
@@ -12,6 +13,7 @@ from uvicorn.supervisors.multiprocess import Multiprocess, Process
 
 from planbridge.config.errors import SetupError
 from planbridge.config.model import Config
+from planbridge.server.lean import call_in_worker
 from planbridge.server.logs import configure_logs
 from planbridge.server.sockets import listen, url_of
 from planbridge.server.storage import prepare
@@ -30,8 +32,9 @@ def serve(config: Config, host: str, port: int, workers: int) -> None:
     with listen(host, port) as listener:
         configure_logs()
         prepare(config.database.get_secret_value())
+        build = partial(worker_app, config, workers)
         settings = uvicorn.Config(
-            partial(worker_app, config, workers),
+            build if workers == 1 else partial(call_in_worker, pickle.dumps(build)),
             factory=True,
             workers=workers,
             loop="auto",  # uvloop, on every system that has it

@@ -69,12 +69,15 @@ def _file_of(url: str) -> Path | None:
 
 
 def _is_new(file: Path) -> bool:
-    """Raises if the file could not be written, which SQLite says only at the first write."""
+    """Checked beforehand: SQLite tells of a read-only file only at the first write, and aiosqlite's
+    thread may print a traceback after a failed open."""
     try:
         if not file.parent.is_dir():
             raise SetupError(f"The database {file} is in a folder that does not exist. Create it.")
+        if file.is_dir():
+            raise SetupError(f"The database {file} is a folder. Name a file in `database`.")
         new = not file.exists()
-        writable = os.access(file.parent, os.W_OK) and (new or os.access(file, os.W_OK))
+        writable = os.access(file.parent, os.W_OK) and (new or os.access(file, os.R_OK | os.W_OK))
     except OSError:
         writable = False
     if not writable:
