@@ -12,9 +12,12 @@ from graphql import (
     GraphQLObjectType,
     GraphQLResolveInfo,
     GraphQLSchema,
+    Undefined,
     get_named_type,
 )
+from strawberry import Info
 
+from planbridge.api.declare import DEFINITION
 from planbridge.api.errors import problems_of
 from planbridge.config.model import Limits
 from planbridge.domain.errors import FieldPath, Invalid, LimitExceeded, Outcome
@@ -46,6 +49,9 @@ def guard_resolvers(schema: GraphQLSchema) -> None:
     for name, owner in schema.type_map.items():
         if isinstance(owner, GraphQLObjectType) and not name.startswith("__"):
             for field in owner.fields.values():
+                for argument in field.args.values():
+                    if argument.default_value is None:  # no `= null` in the schema
+                        argument.default_value = Undefined
                 if field.args:
                     field.resolve = _with_built_arguments(field)
                 if owner is schema.mutation_type:
@@ -53,13 +59,22 @@ def guard_resolvers(schema: GraphQLSchema) -> None:
 
 
 def _with_built_arguments(field: GraphQLField) -> Callable[..., Any]:
-    resolve: Any = field.resolve
-    types = {name: get_named_type(argument.type) for name, argument in field.args.items()}
+    """Takes the place of Strawberry's own conversion of arguments."""
+    declared = field.extensions[DEFINITION]
+    resolver = declared.base_resolver
+    function, takes_parent = resolver.wrapped_func, resolver.parent_parameter is not None
+    parameters = {
+        name: (argument.extensions[DEFINITION].python_name, get_named_type(argument.type))
+        for name, argument in field.args.items()
+    }
 
     def guarded(source: Any, info: GraphQLResolveInfo[Any], /, **given: Any) -> Any:
         limits = info.context.scope.limits
-        built = {name: _build(v, types[name], (name,), limits) for name, v in given.items()}
-        return resolve(source, info, **built)
+        built: dict[str, Any] = {"info": Info(info, declared)}
+        for name, value in given.items():
+            parameter, kind = parameters[name]
+            built[parameter] = _build(value, kind, (name,), limits)
+        return function(source, **built) if takes_parent else function(**built)
 
     return guarded
 
@@ -122,7 +137,7 @@ def _build_input(
 
 @cache
 def _shape(kind: GraphQLInputObjectType) -> tuple[Any, dict[str, tuple[str, Any]]]:
-    target = kind.extensions["strawberry-definition"].origin.target
+    target = kind.extensions[DEFINITION].origin.target
     attributes = {public_name(name): name for name in target.__struct_fields__}
     fields = kind.fields.items()
     return target, {name: (attributes[name], get_named_type(field.type)) for name, field in fields}

@@ -6,11 +6,13 @@ from enum import Enum
 from typing import Any, TypeVar
 
 import strawberry
-from strawberry.types import get_object_definition
 
 from planbridge.domain.value import Value
 
 C = TypeVar("C", bound=type)
+
+DEFINITION = "strawberry-definition"
+"""The key in a graphql-core element's `extensions` that leads back to its declaration."""
 
 
 def _description(documented: Any) -> str:
@@ -33,15 +35,9 @@ def builds(target: type[Value]) -> Callable[[C], C]:
 
     def declare(cls: Any) -> Any:
         cls.target = target
-        declared = strawberry.input(cls, description=_description(cls))
-        get_object_definition(declared, strict=True).from_input = _already_built
-        return declared
+        return strawberry.input(cls, description=_description(cls))
 
     return declare
-
-
-def _already_built(_cls: Any, value: Any, _context: Any) -> Any:
-    return value
 
 
 def doc(description: str, *, name: str | None = None, **options: Any) -> Any:

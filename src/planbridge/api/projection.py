@@ -25,11 +25,12 @@ from graphql import (
 from graphql.execution.collect_fields import FieldDetailsList
 from graphql.pyutils import Path
 
+from planbridge.api.declare import DEFINITION
+
 Projection = Callable[[Any, Any, "ProjectingExecutor"], Any]
 Projections = dict[tuple[object, ...], Projection | None]
 """For one operation, with one set of values for the variables in its directives."""
 
-_DEFINITION = "strawberry-definition"
 # When a value needs no coercion.
 _ALREADY_RIGHT = {
     GraphQLString: "{0}.__class__ is str",
@@ -126,9 +127,9 @@ class _Compiler:
         return f"({v} if {test.format(v)} else {coerce})" if test else coerce
 
     def _object(self, kind: GraphQLObjectType, details: FieldDetailsList) -> str:
-        if _DEFINITION not in kind.extensions:
+        if DEFINITION not in kind.extensions:
             raise _NotPlain
-        source = kind.extensions[_DEFINITION].origin.source
+        source = kind.extensions[DEFINITION].origin.source
         body = [f"if not isinstance(o, {self._bind(source)}): {self._bind(_amiss)}()"]
         entries = []
         selected = self._executor.collect_subfields(kind, details)[0]
@@ -143,7 +144,7 @@ class _Compiler:
         return self._function([*body, f"return {{{', '.join(entries)}}}"])
 
     def _read(self, field: GraphQLField, node: Any) -> str:
-        declared = field.extensions[_DEFINITION]
+        declared = field.extensions[DEFINITION]
         resolver = declared.base_resolver
         if resolver is None:
             return f"o.{declared.python_name}"
