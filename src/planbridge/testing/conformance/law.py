@@ -1,0 +1,91 @@
+"""Any valid plan is either refused with a field path, or reads back equivalent."""
+
+import asyncio
+from collections import Counter
+from copy import deepcopy
+from typing import ClassVar
+
+from hypothesis import HealthCheck, given, settings
+
+from planbridge.backends.capabilities import Operation
+from planbridge.testing.conformance.meaning import is_unshown
+from planbridge.testing.conformance.rig import Rig, needs
+from planbridge.testing.conformance.routes import plan_check
+from planbridge.testing.conformance.samples import PLAN, Json
+from planbridge.testing.conformance.strategies import EDGES, plans
+
+_TRIES = 3
+
+
+class LawTests:
+    examples: ClassVar[int] = 20
+    """How many plans are drawn. A refused one is tried again without its refused parts, which
+    brings most of them to the edge of the backend's limits."""
+
+    @needs(Operation.PLAN_CREATE)
+    async def test_any_valid_plan_is_refused_with_a_path_or_reads_back_equivalent(
+        self, rig: Rig
+    ) -> None:
+        loop, tally = asyncio.get_running_loop(), Counter[str]()
+
+        @settings(
+            max_examples=self.examples,
+            derandomize=True,
+            database=None,
+            deadline=None,
+            report_multiple_bugs=False,
+            suppress_health_check=list(HealthCheck),
+        )
+        @given(plans(rig.holds, rig.subject.currency))
+        def law(drawn: Json) -> None:
+            asyncio.run_coroutine_threadsafe(_try(rig, drawn, tally), loop).result()
+
+        for edge in EDGES:
+            await _try(rig, edge, Counter())
+        await asyncio.to_thread(law)  # hypothesis is synchronous, and the gateway runs in this loop
+        assert tally["accepted"] >= tally["drawn"] * 2 / 3, f"too few plans got through: {tally}"
+
+
+async def _try(rig: Rig, drawn: Json, tally: Counter[str]) -> None:
+    plan, least = deepcopy(drawn), rig.samples().least(PLAN)
+    for link in plan["products"]:
+        product = rig.subject.new_product()
+        link["productId"] = product.id
+        if "variantId" in link:
+            link["variantId"] = product.variant_ids[link["variantId"]]
+    tally["drawn"] += 1
+    for _ in range(_TRIES):
+        [verdict] = await rig.ok("planCompatibility", input=plan)
+        if verdict["compatible"]:
+            found = await plan_check(rig, plan)(await rig.ok(Operation.PLAN_CREATE, input=plan))
+            for name in rig.subject.write_only:
+                found = [line for line in found if not is_unshown(name, line)]
+            assert not found, "\n".join([f"{plan} does not read back", *found])
+            tally["accepted"] += 1
+            return
+        answer = await rig.without_writing(Operation.PLAN_CREATE, input=plan)
+        assert answer.problems == verdict["problems"], plan
+        assert (answer.codes, answer.value, answer.requests) == ({"UNSUPPORTED"}, None, []), plan
+        assert all(path.startswith("input.") for path in answer.paths), answer.problems
+        tally["refused"] += 1
+        plan = _without(plan, answer.paths, least)
+
+
+def _without(plan: Json, paths: list[str], least: Json) -> Json:
+    """Each refused part is left out, or put as in the least plan where it must be there."""
+    plan = deepcopy(plan)
+    for path in sorted(paths, key=len, reverse=True):  # a list's items before the list
+        match path.split(".")[1:]:
+            case [("options" | "products") as name, index, field, *_] if name in least:
+                _reset(plan[name][int(index)], field, least[name][0])
+            case [("options" | "products") as name, *_] if len(plan[name]) > 1:
+                del plan[name][1:]
+            case [field, *_]:
+                _reset(plan, field, least)
+    return plan
+
+
+def _reset(owner: Json, field: str, least: Json) -> None:
+    owner.pop(field, None)
+    if field in least:
+        owner[field] = deepcopy(least[field])

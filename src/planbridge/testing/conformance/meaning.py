@@ -1,0 +1,129 @@
+"""Whether what came back means what was asked.
+
+It works on the schema's JSON and shares nothing with `domain.equivalence`, so that a blind spot
+in the gateway's own comparison is not one here.
+"""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from planbridge.testing.conformance.samples import Json
+
+_LENGTHS = {
+    "SECOND": (1, "seconds"),
+    "MINUTE": (60, "seconds"),
+    "HOUR": (3600, "seconds"),
+    "DAY": (1, "days"),
+    "WEEK": (7, "days"),
+    "MONTH": (1, "months"),
+    "YEAR": (12, "months"),
+}
+
+
+def plain(value: Any) -> Any:
+    """One spelling for intervals, amounts, and lists whose order says nothing."""
+    match value:
+        case {"count": count, "unit": unit}:
+            size, family = _LENGTHS[unit]
+            return f"{count * size} {family}"
+        case {"amount": amount, "currencyCode": code}:
+            return Decimal(amount), code
+        case {"type": kind, "value": number}:
+            return value.get("afterCycle", 0), kind, Decimal(number)
+        case {"key": key, "value": text}:
+            return key, text
+        case [{"type": _} | {"key": _}, *_]:
+            return sorted(map(plain, value))
+    return value
+
+
+def option_meaning(option: Json) -> Json:
+    """The terms, with whatever is left out spelled as what it stands for. The name is not one."""
+    given = {field: plain(value) for field, value in option.items() if value is not None}
+    billing, discounts = given.get("billingInterval"), given.get("discounts", [])
+    skipping, volume = given.get("skipping", {}), given.get("volume", {})
+    discounted_at_once = any(after_cycle == 0 for after_cycle, _, _ in discounts)
+    as_given = ("price", "trial", "minCycles", "maxCycles", "minimumTerm", "depositVariantId")
+    return {
+        "billingInterval": billing,
+        "deliveryInterval": given.get("deliveryInterval", billing),
+        "firstPrice": given.get("firstPrice", None if discounted_at_once else given.get("price")),
+        "discounts": discounts,
+        "skipping": (skipping.get("allowed", True), skipping.get("max")),
+        "volume": (plain(volume.get("interval")) or billing, volume.get("split", False)),
+        **{field: given.get(field) for field in as_given},
+        **{field: _scope(given.get(field)) for field in ("variants", "markets", "conditions")},
+    }
+
+
+def option_differences(asked: Json, got: Json, at: str = "option") -> Iterator[str]:
+    if asked.get("name") is not None:
+        yield from differences(asked["name"], got["name"], f"{at}.name")
+    yield from differences(option_meaning(asked), option_meaning(got), at)
+
+
+def plan_differences(asked: Json, got: Json) -> Iterator[str]:
+    yield from differences(_heading(asked), _heading(got), "plan")
+    options = asked.get("options", [])
+    yield from differences(len(options), len(got["options"]), "the number of plan.options")
+    for index, pair in enumerate(zip(options, got["options"], strict=False)):
+        yield from option_differences(*pair, f"plan.options.{index}")
+    wanted, held = _links(asked), _links(got)
+    yield from differences(set(wanted), set(held), "plan.products")
+    for target in wanted.keys() & held.keys():
+        if wanted[target] is not None and wanted[target] != bool(held[target]):
+            yield from differences(wanted[target], held[target], f"plan.products{target}.isDefault")
+
+
+def contract_differences(asked: Json, got: Json) -> Iterator[str]:
+    """Only what `asked` gives is compared: a vendor may fill in the rest."""
+    wanted = dict(asked)
+    if option_id := wanted.pop("optionId", None):
+        wanted["option"] = {"id": option_id}
+    if how := wanted.pop("withoutPaymentMethod", None):
+        wanted["status"] = "PAUSED" if how == "PAUSE" else "ACTIVE"
+    quantities = {line["id"]: line["quantity"] for line in got["lines"]}
+    for change in wanted.pop("lineQuantities", ()):
+        yield from differences(change["quantity"], quantities.get(change["lineId"]), "quantity")
+    delivery = got["deliveryInterval"] or got["billingInterval"]
+    if wanted.get("deliveryInterval", True) is None:
+        wanted["deliveryInterval"] = got["billingInterval"]
+    yield from differences(wanted, got | {"deliveryInterval": delivery}, "contract")
+
+
+def differences(asked: Any, got: Any, at: str) -> Iterator[str]:
+    """An object may hold more than was asked; a list may not."""
+    asked, got = plain(asked), plain(got)
+    if isinstance(asked, dict) and isinstance(got, dict):
+        for field, value in asked.items():
+            yield from differences(value, got[field], f"{at}.{field}")
+    elif isinstance(asked, list) and isinstance(got, list) and len(asked) == len(got):
+        for index, pair in enumerate(zip(asked, got, strict=True)):
+            yield from differences(*pair, f"{at}.{index}")
+    elif asked != got:
+        yield f"{at}: asked {asked!r}, got {got!r}"
+
+
+def is_unshown(name: str, difference: str) -> bool:
+    """Whether the difference is only that this input field reads back as null."""
+    about_it = f"{name.split('.')[1]}: asked".lower() in difference.lower()
+    return about_it and difference.endswith("got None")
+
+
+def _heading(plan: Json) -> Json:
+    return {
+        "name": plan["name"],
+        "description": plan.get("description") or None,
+        "status": plan.get("status", "ACTIVE"),
+        "isDefault": bool(plan.get("isDefault")),
+    }
+
+
+def _links(plan: Json) -> dict[tuple[str, str | None], bool | None]:
+    links = plan.get("products", [])
+    return {(link["productId"], link.get("variantId")): link.get("isDefault") for link in links}
+
+
+def _scope(applicability: Json | None) -> object:
+    return "all" if not applicability or applicability.get("all") else set(applicability["ids"])

@@ -1,0 +1,201 @@
+"""One backend in a running gateway, and the means to put plans, carts and contracts in it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+from planbridge.api.schema import SCHEMA
+from planbridge.backends.capabilities import Capabilities, Operation, Support
+from planbridge.sandbox.base import Received
+from planbridge.testing.conformance.samples import CART, CONTRACT, PLAN, Json, Samples, is_declared
+from planbridge.testing.conformance.subject import Buyer, Product, Subject
+from planbridge.testing.documents import document, whole_selection
+from planbridge.testing.gateway import GatewayClient, ManualClock
+
+_ROOT_FIELDS = {
+    name: field
+    for root in (SCHEMA.query_type, SCHEMA.mutation_type)
+    if root
+    for name, field in root.fields.items()
+}
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def needs(*operations: Operation) -> Callable[[F], F]:
+    """The test exists only for a backend that declares all of these."""
+
+    def mark(test: F) -> F:
+        test.operations = operations  # type: ignore[attr-defined]
+        return test
+
+    return mark
+
+
+@dataclass(frozen=True)
+class Answer:
+    value: Any
+    """A query's value, or a payload's object."""
+    problems: list[Json]
+    """Top-level errors, user errors and a list's failures."""
+    requests: Sequence[Received]
+    """What the vendor received meanwhile."""
+    warned: list[str]
+    """The paths of a payload's warnings."""
+
+    @property
+    def writes(self) -> list[Received]:
+        return [request for request in self.requests if request.method != "GET"]
+
+    @property
+    def codes(self) -> set[str]:
+        return {problem["code"] for problem in self.problems}
+
+    @property
+    def paths(self) -> list[str]:
+        return [".".join(problem.get("field") or ()) for problem in self.problems]
+
+
+@dataclass(frozen=True)
+class Sale:
+    """A product, and an option that it is offered with."""
+
+    product: Product
+    plan_external_id: str
+    option_id: str | None
+
+
+@dataclass
+class Rig:
+    client: GatewayClient
+    backend: str
+    subject: Subject
+    clock: ManualClock
+    _sale: Sale | None = None
+
+    @property
+    def declared(self) -> Capabilities:
+        return self.client.gateway.backends[self.backend].capabilities
+
+    def can(self, operation: str) -> bool:
+        return self.declared.operation_rows()[operation].support is not Support.NONE
+
+    def holds(self, field: str) -> bool:
+        return is_declared(self.declared, field)
+
+    def samples(self, sale: Sale | None = None, buyer: Buyer | None = None) -> Samples:
+        """For the sale's product, or else for a new one."""
+        product = sale.product if sale else self.subject.new_product()
+        who, option_id = buyer or self.subject.buyers[0], sale.option_id if sale else None
+        return Samples(self.subject, self.declared, self.clock(), product, who, option_id)
+
+    async def send(self, field: str, select: str | None = None, **args: Any) -> Answer:
+        """Calls a root field, on this backend."""
+        own = {"backend": self.backend, "backends": [self.backend], "toBackend": self.backend}
+        args |= {name: value for name, value in own.items() if name in _ROOT_FIELDS[field].args}
+        log = self.subject.simulator.requests if self.subject.simulator else []
+        log.clear()
+        reply = await self.client.execute(_document(field, tuple(args), select), args)
+        problems = [{"message": e["message"], **e["extensions"]} for e in reply.get("errors", ())]
+        value = (reply.get("data") or {}).get(field)
+        warned = []
+        if isinstance(value, dict):
+            problems += value.pop("failures", ())
+            if "userErrors" in value:
+                problems += value.pop("userErrors")
+                warned = [".".join(warning["field"] or ()) for warning in value.pop("warnings")]
+                [value] = value.values()
+        return Answer(value, problems, list(log), warned)
+
+    async def ok(self, field: str, select: str | None = None, **args: Any) -> Any:
+        answer = await self.send(field, select, **args)
+        if answer.problems:
+            raise AssertionError(f"{field}({args}) failed: {answer.problems}")
+        return answer.value
+
+    async def without_writing(self, field: str, **args: Any) -> Answer:
+        """Sends a call that must leave the backend as it is."""
+        before = await self._contents()
+        answer = await self.send(field, **args)
+        assert not answer.writes, f"{field}({args}) wrote to the vendor"
+        assert await self._contents() == before, f"{field}({args}) changed the backend's lists"
+        return answer
+
+    async def read_plan(self, plan_id: str) -> Json:
+        plan: Json = await self.ok(Operation.PLAN, id=plan_id)
+        return plan
+
+    async def read_contract(self, contract_id: str) -> Json:
+        contract: Json = await self.ok(Operation.CONTRACT, id=contract_id)
+        return contract
+
+    async def new_plan(self, samples: Samples | None = None, **fields: Any) -> Json:
+        samples = samples or self.samples()
+        if self.can(Operation.PLAN_CREATE):
+            plan: Json = await self.ok(Operation.PLAN_CREATE, input=samples.least(PLAN) | fields)
+            return plan
+        external_id = await self.subject.new_plan(samples.product)
+        plan = await self.ok("subscriptionPlanByExternalId", externalId=external_id)
+        return plan
+
+    async def new_sale(self) -> Sale:
+        samples = self.samples()
+        product = samples.product
+        if self.can(Operation.PLAN_CREATE) or self.can(Operation.PLAN):
+            holder = await self.new_plan(samples)
+            external_id = holder["externalId"]
+        else:
+            external_id = await self.subject.new_plan(product)
+            holder = {"options": []}
+            if self.can(Operation.OFFER):
+                holder = await self.ok(Operation.OFFER, productId=product.id)
+        return Sale(product, external_id, next((o["id"] for o in holder["options"]), None))
+
+    async def sale(self) -> Sale:
+        """The same one for the whole test."""
+        self._sale = self._sale or await self.new_sale()
+        return self._sale
+
+    async def new_cart(self, sale: Sale, buyer: Buyer | None = None) -> str:
+        samples = self.samples(sale, buyer)
+        if self.can(Operation.CART_CREATE):
+            return str((await self.ok(Operation.CART_CREATE, input=samples.least(CART)))["id"])
+        return await self.subject.new_cart(sale.product, samples.buyer)
+
+    async def paid_cart(self, sale: Sale, buyer: Buyer | None = None) -> str:
+        cart_id = await self.new_cart(sale, buyer)
+        if self.can(Operation.CART_SELECT_OPTION):
+            await self.ok(Operation.CART_SELECT_OPTION, cartId=cart_id, optionId=sale.option_id)
+        await self.subject.pay(cart_id)
+        return cart_id
+
+    async def new_contract(self, sale: Sale | None = None, buyer: Buyer | None = None) -> Json:
+        """One that is being billed, made in whichever way the backend has."""
+        sale = sale or await self.sale()
+        samples = self.samples(sale, buyer)
+        if self.can(Operation.CONTRACT_CREATE):
+            made = await self.ok(Operation.CONTRACT_CREATE, input=samples.least(CONTRACT))
+        elif self.can(Operation.CART_SUBSCRIBE):
+            made = await self.ok(Operation.CART_SUBSCRIBE, cartId=await self.paid_cart(sale, buyer))
+        else:
+            external_id = await self.subject.new_contract(sale.plan_external_id, samples.buyer)
+            made = await self.ok("subscriptionContractByExternalId", externalId=external_id)
+        if made["status"] == "PENDING":
+            await self.subject.accept(made["externalId"])
+        return await self.read_contract(made["id"])
+
+    async def _contents(self) -> list[Any]:
+        if self.subject.simulator:
+            return []  # its log says more, and at less cost
+        lists = (Operation.PLANS, Operation.CONTRACTS)
+        select = "nodes { id updatedAt }"
+        return [await self.ok(name, select, first=100) for name in lists if self.can(name)]
+
+
+@cache
+def _document(field: str, arguments: tuple[str, ...], select: str | None) -> str:
+    """A contract's option is selected too, as `optionId` has no other output."""
+    contract = whole_selection(SCHEMA.type_map["SubscriptionContract"])
+    with_option = contract.removesuffix("}") + "option { id } }"
+    return document(field, arguments, select).replace(contract, with_option)
