@@ -126,7 +126,7 @@ class FluidBackend(VendorBackend[FluidSettings]):
         plan = self._plan(await self.http.send("POST", _PLANS, json=body))
         steps = Steps()
         steps.applied("The plan, with its first product,", ("input",))
-        rest = {("input", "products", i): p for i, p in enumerate(draft.products) if i}
+        rest = [(("input", "products", i), p) for i, p in enumerate(draft.products) if i]
         return await self._attach_all(plan, rest, steps)
 
     async def update_plan(self, plan: Plan, changes: PlanChanges) -> Outcome[Plan]:
@@ -144,7 +144,7 @@ class FluidBackend(VendorBackend[FluidSettings]):
 
     async def add_products(self, plan: Plan, products: Sequence[PlanProduct]) -> Outcome[Plan]:
         # One that is there already and sets no flag needs no call, which might link it twice.
-        new = {("products", i): p for i, p in enumerate(products) if p not in plan.products}
+        new = [(("products", i), p) for i, p in enumerate(products) if p not in plan.products]
         return await self._attach_all(plan, new, Steps())
 
     async def remove_products(self, plan: Plan, products: Sequence[PlanProduct]) -> Outcome[Plan]:
@@ -230,9 +230,9 @@ class FluidBackend(VendorBackend[FluidSettings]):
         return self._plan(await self.http.send("PUT", path, json=body))
 
     async def _attach_all(
-        self, plan: Plan, products: Mapping[FieldPath, PlanProduct], steps: Steps
+        self, plan: Plan, products: Sequence[tuple[FieldPath, PlanProduct]], steps: Steps
     ) -> Outcome[Plan]:
-        for at, product in products.items():
+        for at, product in products:
             attach = partial(self._attach, plan, product)
             plan = await steps.run(f"Product {product.product_id}", at, attach) or plan
 

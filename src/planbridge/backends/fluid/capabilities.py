@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from sys import float_info
 from typing import Any
 
 from planbridge.backends.capabilities import (
@@ -25,15 +24,16 @@ from planbridge.domain.pricing import BillingRules
 
 
 def _survives_a_double(value: Decimal) -> bool:
-    significant = len(value.normalize(EXACT).as_tuple().digits)
-    return significant <= float_info.dig and abs(value.adjusted()) < float_info.dig
+    whole, _, fraction = f"{value.normalize(EXACT):f}".partition(".")
+    return len(whole + fraction) <= 15 and len(fraction) <= 12
 
 
 def _label_is_lost(option: OptionDraft, _: Any) -> Iterator[FieldPath]:
     """A name may repeat the label, but "Every 35 days" would come back as "Every 5 weeks"."""
     asked = option.billing_interval
-    if asked and option.name == asked.label and not INTERVALS.find(asked, option):
-        yield from [("name",)] if INTERVALS.fit(asked) != asked else []
+    fits = asked and not INTERVALS.find(asked, option)
+    if asked and fits and option.name == asked.label != INTERVALS.fit(asked).label:
+        yield ("name",)
 
 
 _ONE_OPTION = unsupported("a plan has exactly one option")
@@ -91,7 +91,7 @@ CAPABILITIES = Capabilities(
             at_most(1),
             each(one_of(*DISCOUNT_WORDS), "type"),
             each(only("a value above 0", lambda value: value > 0), "value"),
-            each(only("at most 15 digits", _survives_a_double), "value"),
+            each(only("at most 15 digits and 12 decimals", _survives_a_double), "value"),
             each(only("from the first cycle", lambda cycle: cycle == 0), "after_cycle"),
             note="no price is quoted from AMOUNT_OFF",
         ),

@@ -130,10 +130,8 @@ def _pricing(
     charged, plan = Money.of(record.price, currency), record.subscription_plan
     by_percentage = plan and plan.price_adjustment_type == DISCOUNT_WORDS[DiscountType.PERCENTAGE]
     if plan and by_percentage and record.original_price is not None:
-        original, discounts = (
-            Money.of(record.original_price, currency),
-            plan_mapping.discounts(plan),
-        )
+        original = Money.of(record.original_price, currency)
+        discounts = plan_mapping.discounts(plan)
         if discounts and original.is_whole and discounted(original, discounts[0]) == charged:
             return original, discounts
     return charged, ()

@@ -67,7 +67,7 @@ def plan(backend: str, raw: bytes) -> Plan:
         status=STATUSES[record.active],
         is_default=record.company_default or False,
         options=(option,),
-        products=tuple([_product(product.id) for product in record.products or ()]),
+        products=tuple([PlanProduct(str(product.id)) for product in record.products or ()]),
         product_count=record.products_count,
         subscriber_count=record.subscribers_count,
         created_at=created_at,
@@ -116,10 +116,6 @@ def skipping(allowed: bool | None, most: int | None) -> SkipPolicy | None:
     if allowed is False:
         return SkipPolicy(allowed=False)
     return SkipPolicy(allowed=True, max=most or None) if allowed or most else None
-
-
-def _product(product_id: int) -> PlanProduct:
-    return PlanProduct(str(product_id))
 
 
 def max_cycles(record: PlanRecord) -> int | None:
