@@ -28,7 +28,8 @@ async def test_faults_and_a_kill_double_no_contract_and_lose_no_write(postgres, 
 
 
 async def test_without_keys_the_judge_finds_duplicates(postgres, tmp_path):
-    settings = Settings(count=40, kills=0, keys=False, vendor_timeout=1, max_seconds=300)
+    # This seed sends a local create twice at once, which no timeout can turn away.
+    settings = Settings(count=20, seed=5, kills=0, keys=False, vendor_timeout=1, max_seconds=300)
     run = await fault_run(settings, await postgres.create(), tmp_path)
     assert judge.duplicates in judge.findings(run), report(run)
 
