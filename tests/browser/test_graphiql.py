@@ -37,12 +37,16 @@ async def plain_gateway(database, explorer, prefix=""):
 async def run(page, operation):
     """Runs the open tab, and returns the data of the answer."""
 
+    has_menu = int(operation == "Checkout")  # the one tab with two operations
+
     def answers(response):
         return (response.request.post_data_json or {}).get("operationName") == operation
 
     async with page.expect_response(answers) as waited:
         button = page.get_by_role("button", name="Execute query")
-        has_menu = await button.get_attribute("aria-haspopup")
+        await expect(page.locator(".graphiql-execute-button[aria-haspopup]")).to_have_count(
+            has_menu
+        )
         await button.click()
         if has_menu:
             await page.get_by_role("menuitem", name=operation).click()
@@ -54,7 +58,12 @@ async def run(page, operation):
 
 async def open_tab(page, name):
     await page.locator(".graphiql-tab").get_by_text(name, exact=True).click()
-    await expect(page.locator(".graphiql-query-editor")).to_contain_text(f" {name}")
+    # GraphiQL reads a tab's operations a moment after showing it, and would run the last tab's.
+    await page.wait_for_function(
+        """name => document.querySelector(".graphiql-query-editor .CodeMirror")
+          .CodeMirror.operations?.[0].name.value === name""",
+        arg=name,
+    )
 
 
 async def test_the_demo_opens_with_the_explorer_and_tabs_that_all_run(page, demo):

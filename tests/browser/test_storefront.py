@@ -11,7 +11,7 @@ MARKUP = '<img src="x" onerror="alert(1)"><b>&amp;'
 
 async def visit(page, demo):
     await page.goto(demo.url)
-    await expect(page.locator("#offers h2")).to_have_text(TITLES)
+    await expect(page.locator("#offers h3")).to_have_text(TITLES)
 
 
 def card(page, title):
@@ -126,6 +126,18 @@ async def test_a_retry_after_a_lost_answer_neither_subscribes_nor_skips_twice(pa
     await expect(page.locator("#contracts time")).to_have_text(
         ["Feb 15, 2027", "Mar 15, 2027", "Apr 15, 2027"]
     )
+
+
+async def test_a_double_click_skips_one_charge(page, demo):
+    await visit(page, demo)
+    await page.get_by_role("button", name="Subscribe").click()
+    await page.get_by_role("button", name="Skip next").hover()
+    for click_count in (1, 2):  # the first is answered before the second lands
+        await page.mouse.down(click_count=click_count)
+        await page.mouse.up(click_count=click_count)
+        await expect(page.get_by_role("status")).to_have_text("Skipped one charge.")
+    await expect(page.locator('#contracts [aria-busy="true"]')).to_have_count(0)
+    await expect(page.locator("#contracts time").first).to_have_text("Feb 15, 2027")
 
 
 async def test_a_refusal_is_shown_beside_its_subscription(page, demo):

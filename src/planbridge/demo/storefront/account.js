@@ -1,12 +1,11 @@
 // Checkout and the shopper's own subscriptions, with a customer token from the shop's server.
 
 import { graphql, mutate, shop } from "./api.js";
-import { charges, el, whileBusy } from "./view.js";
+import { button, charges, el, whileBusy } from "./view.js";
 
 const CONTRACT = `fragment StorefrontContract on SubscriptionContract {
   id
   status
-  nextBillingAt
   option { label }
   lines { variantId }
   upcomingCycles(first: 3) { billingAt amount { amount currencyCode } }
@@ -48,13 +47,15 @@ export class Account {
   #status = document.getElementById("account-status");
   #carts = new Map();
   #titles;
+  #loaded;
 
   /** `titles` maps a variant's id to what the shop calls it. */
   constructor(titles) {
     this.#titles = titles;
+    this.#loaded = this.#load();
   }
 
-  async load() {
+  async #load() {
     try {
       const contracts = await mine();
       this.#list.replaceChildren(...contracts.map((contract) => this.#row(contract)));
@@ -65,7 +66,8 @@ export class Account {
   }
 
   async subscribe(variantId, optionId) {
-    // The cart is kept until an answer arrives: a retry then finds the contract, and makes no second.
+    await this.#loaded;
+    // The cart is kept until an answer arrives, so that a retry cannot make a second contract.
     const choice = `${variantId} ${optionId}`;
     const cartId = this.#carts.get(choice) ?? (await shop.createCart({ variantId, optionId }));
     this.#carts.set(choice, cartId);
@@ -84,18 +86,19 @@ export class Account {
   }
 
   #row(contract) {
-    const { id, status, nextBillingAt } = contract;
+    const { id, status } = contract;
     const title = contract.lines.map((line) => this.#titles.get(line.variantId)).join(", ");
     const problem = el("p", { className: "problem", role: "alert" });
+    // One key until an answer replaces this row, so that a retry cannot skip a second charge.
+    const key = crypto.randomUUID();
     const act = async ({ query, ask, done }) => {
       if (ask && !confirm(ask)) return;
-      // The key names the charge, so that a retry cannot skip the one after it too.
-      const variables = query === SKIP ? { id, key: `skip ${nextBillingAt} ${id}` } : { id };
+      const variables = query === SKIP ? { id, key } : { id };
       const payload = await mutate(query, variables, await shop.customerToken());
       this.#show(payload.contract, done);
     };
     const buttons = ACTIONS.filter(({ from }) => from.includes(status)).map((action) =>
-      el("button", { onclick: () => whileBusy(row, problem, () => act(action)) }, action.label),
+      button(action.label, () => whileBusy(row, problem, () => act(action))),
     );
     const row = el(
       "li",

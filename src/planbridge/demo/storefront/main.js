@@ -53,7 +53,6 @@ async function openShop() {
   account = new Account(new Map(titles));
   byId("products").replaceChildren(...products.map(productTile));
   byId("products").querySelector("input").click();
-  await account.load();
 }
 
 function showView() {

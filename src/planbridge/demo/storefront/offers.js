@@ -2,7 +2,7 @@
 
 import { graphql } from "./api.js";
 import { formatMoney, saving } from "./money.js";
-import { backendTitle, charges, el, whileBusy } from "./view.js";
+import { backendTitle, button, charges, el, whileBusy } from "./view.js";
 
 export const OFFERS = `query StorefrontOffers($targets: [OfferTargetInput!]!, $price: MoneyInput!) {
   subscriptionOffers(targets: $targets) {
@@ -55,7 +55,7 @@ function emptyCard(backend) {
   return el(
     "section",
     { className: "card", ariaLabel: title },
-    el("div", { className: "row" }, el("h2", {}, title), badge),
+    el("div", { className: "row" }, el("h3", {}, title), badge),
   );
 }
 
@@ -65,7 +65,7 @@ function fill(card, backend, options, variant, subscribe) {
   const choose = (option) => {
     chosen = option;
     schedule.replaceChildren(
-      el("h3", {}, "Coming charges"),
+      el("h4", {}, "Coming charges"),
       option.quote
         ? charges(option.quote.cycles)
         : el("p", { className: "problem" }, `No price could be quoted. ${option.problem ?? ""}`),
@@ -81,8 +81,8 @@ function fill(card, backend, options, variant, subscribe) {
   // The vendors have checkouts of their own.
   if (backend === "local") {
     const problem = el("p", { className: "problem", role: "alert" });
-    const onclick = () => whileBusy(card, problem, () => subscribe(variant.id, chosen.id));
-    card.append(el("button", { className: "primary", onclick }, "Subscribe"), problem);
+    const action = () => whileBusy(card, problem, () => subscribe(variant.id, chosen.id));
+    card.append(button("Subscribe", action, "primary"), problem);
   }
 }
 
@@ -110,14 +110,14 @@ function savings(quote, usualPrice) {
   return first ? `Save ${first} to start` : `Save ${later} later`;
 }
 
-function terms({ name, label, plan, price, trial, maxCycles, quote }) {
+function terms({ name, label, plan, trial, maxCycles, quote }) {
   const first = quote?.cycles[0].amount;
   return [
     plan?.name,
     name !== label && name,
     trial && `${trial.count}-${trial.unit.toLowerCase()} trial`,
     trial && quote && `${formatMoney(quote.dueAtCheckout)} today`,
-    price && first && first.amount !== quote.recurringPrice.amount && `first charge ${formatMoney(first)}`,
+    first && first.amount !== quote.recurringPrice.amount && `first charge ${formatMoney(first)}`,
     quote?.minimumTotal && `at least ${formatMoney(quote.minimumTotal)} in all`,
     maxCycles && `ends after ${maxCycles} charges`,
   ];

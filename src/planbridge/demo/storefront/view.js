@@ -35,6 +35,14 @@ export function charges(cycles) {
   return el("ol", { className: "charges", ariaLabel: "Coming charges" }, cycles.map(charge));
 }
 
+/** A double click counts once, even if the first click has already been answered. */
+export function button(label, action, className = "") {
+  const onclick = (event) => {
+    if (event.detail < 2) action();
+  };
+  return el("button", { className, onclick }, label);
+}
+
 /** Runs one action at a time within `area`. Disabling its buttons would drop the focus. */
 export async function whileBusy(area, problem, action) {
   if (area.ariaBusy === "true") return;
