@@ -19,7 +19,8 @@ from urllib.parse import urljoin
 import httpx
 
 ROOT = Path(__file__).parents[2]
-BACKENDS = ["local", "supercycle", "confio", "reorder", "appstle", "fluid"]
+PRODUCTS = dict.fromkeys(["local", "supercycle", "confio", "appstle", "fluid"], "1001")
+PRODUCTS["reorder"] = "prod_1001"
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "PLANBRIDGE_"))}
 START_SECONDS = 120
 
@@ -90,12 +91,14 @@ def check_demo(http):
         expect("GraphiQL needs no CDN", not remote, remote)
     else:
         print("skipped GraphiQL's own bundles, for want of npm")
-    targets = ", ".join(f'{{backend: "{name}", productId: 1001}}' for name in BACKENDS)
+    targets = ", ".join(
+        f'{{backend: "{name}", productId: "{id}"}}' for name, id in PRODUCTS.items()
+    )
     query = f"{{ subscriptionOffers(targets: [{targets}]) {{ backend options {{ label }} }} }}"
     answer = http.post("/graphql", json={"query": query}).json()
     offers = (answer.get("data") or {}).get("subscriptionOffers") or []
     offering = [offer["backend"] for offer in offers if offer and offer["options"]]
-    expect("all six backends make an offer", offering == BACKENDS, answer)
+    expect("all six backends make an offer", offering == list(PRODUCTS), answer)
 
 
 def main():

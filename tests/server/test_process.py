@@ -182,9 +182,8 @@ async def test_a_database_outage_fails_readyz_and_heals_without_a_restart(tmp_pa
 
 async def refusal(folder, *arguments):
     done = await planbridge(folder, "serve", "--port", 0, *arguments)
-    assert (done.returncode, done.stdout) == (1, "")
-    [line] = done.stderr.splitlines()
-    return line
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1), done.stderr
+    return done.stderr.strip()
 
 
 async def test_a_port_in_use_is_one_line_and_no_database_is_made(tmp_path):
