@@ -1,7 +1,23 @@
-"""Small valid inputs that tests vary."""
+"""Small valid inputs that tests vary, and readings of errors."""
+
+import json
+
+from planbridge.sandbox.base import Fault
 
 MONTHLY = {"count": 1, "unit": "MONTH"}
 ADDRESS = {"address1": "12 Alder Row", "city": "Springfield", "countryCode": "US"}
+
+
+def every(count, unit="MONTH"):
+    return {"count": count, "unit": unit}
+
+
+def discount(kind, value, after=0):
+    return {"type": kind, "value": value, "afterCycle": after}
+
+
+def answer(body, status=200, **fault):
+    return Fault(status=status, body=json.dumps(body).encode(), **fault)
 
 
 def usd(amount):

@@ -85,6 +85,14 @@ async def each_or_failure(
     return [await calls[0]] if len(calls) == 1 else await asyncio.gather(*calls)
 
 
+def sole(results: Sequence[T | Failure]) -> T:
+    """The value of a batch of one. Raises its failure."""
+    [result] = results
+    if isinstance(result, Failure):
+        raise result
+    return result
+
+
 class Backend(Generic[S]):
     Settings: ClassVar[type[BackendSettings]] = BackendSettings
     capabilities: Capabilities

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from msgspec import NODEFAULT, UNSET
-from msgspec.structs import fields
+from msgspec.structs import fields, replace
 
 from planbridge.backends.limits import Intervals, Limit
 from planbridge.domain.carts import CartDraft, CartLineDraft
@@ -158,7 +158,7 @@ class Capabilities:
     def problems(self, value: Value, at: FieldPath) -> Iterator[Problem]:
         """Everything in an input that this backend cannot represent."""
         if isinstance(value, OptionDraft):
-            value = without_redundancy(value)
+            value = self._to_hold(value)
         for name, attribute, default in _DECLARED.get(type(value), ()):
             given, here = getattr(value, attribute), (*at, public_name(attribute))
             if given is UNSET or given == default:
@@ -173,6 +173,13 @@ class Capabilities:
                     yield from self.problems(item, (*here, index))
             elif isinstance(given, Value):
                 yield from self.problems(given, here)
+
+    def _to_hold(self, option: OptionDraft) -> OptionDraft:
+        """A name that repeats the label needs no place of its own, unless the label would change:
+        "Every 14 days" may come back as "Every 2 weeks"."""
+        plain, asked = without_redundancy(option), option.billing_interval
+        held = asked and self.billing_intervals.fitting(asked)
+        return replace(plain, name=option.name) if held and held != asked else plain
 
     def undeclared_changes(self, changes: OptionChanges, at: FieldPath) -> Iterator[Problem]:
         """What can be refused in an option update without reading the option first."""

@@ -86,17 +86,17 @@ class Intervals(Limit):
         spans = (f"{f'1 to {most} ' if most else ''}{u.lower()}s" for u, most in highest.items())
         super().__init__(
             ", ".join(spans) + ", or an exact equivalent",
-            lambda interval, _: () if self._fitting(interval) else [()],
+            lambda interval, _: () if self.fitting(interval) else [()],
         )
 
     def fit(self, interval: Interval) -> Interval:
         """The interval as the vendor can take it: unchanged if possible, else an equivalent."""
-        fitting = self._fitting(interval)
+        fitting = self.fitting(interval)
         if fitting is None:
             raise ValueError("the interval was not checked against this limit")
         return fitting
 
-    def _fitting(self, interval: Interval) -> Interval | None:
+    def fitting(self, interval: Interval) -> Interval | None:
         for unit in (interval.unit, *self.highest):
             same = interval.in_unit(unit) if unit in self.highest else None
             if same and same.count <= (self.highest[unit] or same.count):

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import structlog
 from cachetools import TTLCache
 
-from planbridge.backends.base import Batch
+from planbridge.backends.base import Batch, sole
 from planbridge.backends.call import CallBudgetSpent, current_call
 from planbridge.backends.host import Clock
 from planbridge.domain.errors import Failure
@@ -63,10 +63,7 @@ class Cache:
         async def fetch_one(_: Sequence[Hashable]) -> list[T | Failure]:
             return [await fetch()]
 
-        [value] = await self.read_many(backend, [key], fetch_one)
-        if isinstance(value, Failure):
-            raise value
-        return value
+        return sole(await self.read_many(backend, [key], fetch_one))
 
     async def read_many(
         self,

@@ -1,7 +1,8 @@
 import pytest
 
 from planbridge.sandbox.appstle import AppstleSimulator
-from tests.backends.appstle.support import contract_input, every
+from tests.backends.appstle.support import contract_input
+from tests.inputs import every
 
 
 @pytest.fixture

@@ -1,27 +1,13 @@
 """Inputs and readings that the Appstle tests share."""
 
-import json
-
 from planbridge.sandbox.appstle import AppstleSimulator
-from planbridge.sandbox.base import Fault
+from tests.inputs import every
 
 API = "/api/external/v2"
 CREATE = "/subscription-contract-details/create-subscription-contract"
 UPDATE = "/subscription-contracts-update-"
 DUE = "2027-02-01T09:00:00Z"
 ADDRESS = {"address1": "1 Elm St", "city": "Salem", "provinceCode": "OR", "countryCode": "US"}
-
-
-def every(count, unit="MONTH"):
-    return {"count": count, "unit": unit}
-
-
-def usd(amount):
-    return {"amount": amount, "currencyCode": "USD"}
-
-
-def discount(kind, value, after=0):
-    return {"type": kind, "value": value, "afterCycle": after}
 
 
 def contract_input(**fields):
@@ -33,10 +19,6 @@ def contract_input(**fields):
         "deliveryAddress": ADDRESS,
     } | fields
     return {name: value for name, value in given.items() if value is not None}
-
-
-def answer(body, status=200, **fault):
-    return Fault(status=status, body=json.dumps(body).encode(), **fault)
 
 
 def faults(errors):

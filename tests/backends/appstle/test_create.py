@@ -5,18 +5,8 @@ import pytest
 from planbridge.sandbox.appstle import AppstleSimulator
 from planbridge.sandbox.base import Fault
 from planbridge.sandbox.catalog import Customer
-from tests.backends.appstle.support import (
-    ADDRESS,
-    CREATE,
-    DUE,
-    answer,
-    contract_input,
-    discount,
-    every,
-    faults,
-    usd,
-    wire,
-)
+from tests.backends.appstle.support import ADDRESS, CREATE, DUE, contract_input, faults, wire
+from tests.inputs import answer, discount, every, usd
 
 FIELD = "subscriptionContractCreate"
 BIG = "9007199254740993"

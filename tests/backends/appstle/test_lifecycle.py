@@ -2,17 +2,8 @@ import pytest
 
 from planbridge.sandbox.base import Fault
 from planbridge.sandbox.catalog import CUSTOMERS
-from tests.backends.appstle.support import (
-    ADDRESS,
-    DUE,
-    UPDATE,
-    answer,
-    discount,
-    every,
-    faults,
-    updates,
-    wire,
-)
+from tests.backends.appstle.support import ADDRESS, DUE, UPDATE, faults, updates, wire
+from tests.inputs import answer, discount, every
 
 CHANGE = "subscriptionContractUpdate"
 CANCEL = "subscriptionContractCancel"

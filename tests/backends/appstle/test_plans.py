@@ -4,15 +4,8 @@ from decimal import Decimal
 import pytest
 
 from planbridge.sandbox.base import Fault
-from tests.backends.appstle.support import (
-    answer,
-    contract_input,
-    discount,
-    every,
-    faults,
-    usd,
-    wire,
-)
+from tests.backends.appstle.support import contract_input, faults, wire
+from tests.inputs import answer, discount, every, usd
 
 GROUPS = "/subscription-groups"
 BIG = "9007199254740993"

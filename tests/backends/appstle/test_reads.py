@@ -1,7 +1,8 @@
 import pytest
 
 from planbridge.sandbox.base import Fault
-from tests.backends.appstle.support import answer, discount, usd, wire
+from tests.backends.appstle.support import wire
+from tests.inputs import answer, discount, usd
 
 LIST = "subscriptionContracts"
 ROWS = "/subscription-contract-details"

@@ -1,9 +1,8 @@
 import pytest
 
 from planbridge.sandbox.base import Fault
-from tests.backends.appstle.support import every
 from tests.backends.confio.support import BUYER, STORE, calls, contract_input, cop
-from tests.inputs import codes, places, usd
+from tests.inputs import codes, every, places, usd
 
 
 def path(contract):

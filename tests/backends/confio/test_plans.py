@@ -6,9 +6,8 @@ from sqlalchemy import make_url
 
 from planbridge.backends.confio import ConfioBackend
 from planbridge.sandbox.base import Fault
-from tests.backends.appstle.support import answer, every
 from tests.backends.confio.support import STORE, calls, cop, priced_plan
-from tests.inputs import codes, places
+from tests.inputs import answer, codes, every, places
 
 
 def prices(offer):

@@ -3,9 +3,8 @@ from decimal import Decimal
 import pytest
 
 from planbridge.sandbox.base import Fault
-from tests.backends.appstle.support import answer, discount, every
 from tests.backends.fluid.support import DUE, SUBSCRIPTIONS, contract_input, sent
-from tests.inputs import codes, places, usd
+from tests.inputs import answer, codes, discount, every, places, usd
 
 IDS = {
     "subscription_plan_id": 1,

@@ -3,9 +3,8 @@ from decimal import Decimal
 import pytest
 
 from planbridge.sandbox.base import Fault
-from tests.backends.appstle.support import answer, discount, every
 from tests.backends.fluid.support import PLAIN_PLAN, PLANS, STORED_PLAN, sent
-from tests.inputs import codes, places, plan_input, usd
+from tests.inputs import answer, codes, discount, every, places, plan_input, usd
 
 TERMS = {
     "billingInterval": every(3),

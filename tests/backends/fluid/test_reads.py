@@ -2,9 +2,8 @@ import pytest
 from pydantic import ValidationError
 
 from planbridge.backends.fluid import FluidBackend
-from tests.backends.appstle.support import answer, discount, every
 from tests.backends.fluid.support import PLAIN_PLAN, PLANS, sent
-from tests.inputs import codes, plan_input, usd
+from tests.inputs import answer, codes, discount, every, plan_input, usd
 
 FIRST_PAGE = {"page": "1", "per_page": "25", "sorted_by": "id", "sort_direction": "asc"}
 

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 from msgspec.structs import replace
 from pydantic import AfterValidator
 
-from planbridge.backends.base import Batch, Window, each_or_failure
+from planbridge.backends.base import Batch, Window, each_or_failure, sole
 from planbridge.backends.confio import mapping
 from planbridge.backends.confio.capabilities import CAPABILITIES
 from planbridge.backends.confio.records import Page
@@ -23,8 +23,6 @@ from planbridge.domain.listing import ContractFilter, PlanFilter, PlanSort
 from planbridge.domain.offers import Offer, OfferTarget, compute_offer
 from planbridge.domain.plans import Option, Plan, PlanDraft, PlanProduct
 from planbridge.store.links import LinksByPlan
-
-T = TypeVar("T")
 
 _LARGEST_PAGE = 1000
 _PLANS_FETCHED_SINGLY = 3
@@ -60,7 +58,7 @@ class ConfioBackend(VendorBackend[ConfioSettings]):
     # Plans and offers
 
     async def get_plan(self, plan_id: str) -> Plan:
-        return _sole(await self.get_plans([plan_id]))
+        return sole(await self.get_plans([plan_id]))
 
     async def get_plans(self, plan_ids: Sequence[str]) -> Sequence[Plan | Failure]:
         found = await self._fetch_plans(set(plan_ids))
@@ -77,7 +75,7 @@ class ConfioBackend(VendorBackend[ConfioSettings]):
         return Batch(plans, batch.next_token, unreadable=batch.unreadable)
 
     async def get_offer(self, target: OfferTarget) -> Offer:
-        return _sole(await self.get_offers([target]))
+        return sole(await self.get_offers([target]))
 
     async def get_offers(self, targets: Sequence[OfferTarget]) -> Sequence[Offer | Failure]:
         links = await self.links.to_products({target.product_id for target in targets})
@@ -125,7 +123,7 @@ class ConfioBackend(VendorBackend[ConfioSettings]):
     # Contracts
 
     async def get_contract(self, contract_id: str) -> Contract:
-        return _sole(await self.get_contracts([contract_id]))
+        return sole(await self.get_contracts([contract_id]))
 
     async def get_contracts(self, contract_ids: Sequence[str]) -> Sequence[Contract | Failure]:
         return await self._with_terms(await each_or_failure(contract_ids, self._fetch_contract))
@@ -157,7 +155,7 @@ class ConfioBackend(VendorBackend[ConfioSettings]):
         for _ in range(_PAGES_SEARCHED):
             batch = await self._contract_page(Window(_LARGEST_PAGE, token))
             if tagged := [row for row in batch.rows if mapping.tag(row) == tag]:
-                return _sole(await self._with_terms(tagged[:1]))
+                return sole(await self._with_terms(tagged[:1]))
             if not (token := batch.next_token):
                 break
         return None
@@ -243,12 +241,6 @@ def _in_the_store() -> Iterator[None]:
 def _contract_path(contract_id: str) -> str:
     plan_id, _, subscription_id = contract_id.partition("/")
     return route("/{}/subscriptions/{}", plan_id, subscription_id)
-
-
-def _sole(results: Sequence[T | Failure]) -> T:
-    if isinstance(results[0], Failure):
-        raise results[0]
-    return results[0]
 
 
 def _linked(plan: Plan, links: LinksByPlan) -> Plan:

@@ -1,7 +1,5 @@
 """What Confío can do."""
 
-from typing import Any
-
 from planbridge.backends.capabilities import (
     CANCEL_REASON,
     PLAN_SORT,
@@ -12,10 +10,8 @@ from planbridge.backends.capabilities import (
     unsupported,
 )
 from planbridge.backends.confio.mapping import INTERVALS, TRIALS, has_cents
-from planbridge.backends.limits import Limit, at_most, characters, each, matching, only, within
-from planbridge.domain.errors import FieldPath
+from planbridge.backends.limits import Limit, at_most, characters, matching, only, within
 from planbridge.domain.money import EXACT
-from planbridge.domain.plans import OptionDraft
 
 _MOST_CENTS = 2**53 - 1
 """Confío's amounts are JSON numbers, which are exact up to here."""
@@ -28,14 +24,6 @@ def _cents_from(least: int) -> tuple[Limit, Limit]:
     )
     currency = only("a currency with two decimals", has_cents)
     return within("currency_code", currency), within("amount", in_range)
-
-
-def _renamed(option: OptionDraft, _: Any) -> list[FieldPath]:
-    """A name may repeat the label, but "Every year" would come back as "Every 12 months"."""
-    interval = option.billing_interval
-    if not interval or option.name != option.label or INTERVALS.find(interval, option):
-        return []
-    return [] if interval.unit in INTERVALS.highest else [("name",)]
 
 
 _PERMANENT = unsupported("a Confío plan is permanent; make a new one")
@@ -75,9 +63,7 @@ CAPABILITIES = Capabilities(
         "SubscriptionPlanInput.name": native(characters(1, 100)),
         "SubscriptionPlanInput.description": native(),
         "SubscriptionPlanInput.status": unsupported("a new plan is always ACTIVE"),
-        "SubscriptionPlanInput.options": native(
-            at_most(1), each(Limit("a name only in weeks or months", _renamed)), required=True
-        ),
+        "SubscriptionPlanInput.options": native(at_most(1), required=True),
         "SubscriptionPlanInput.products": _LINKS,
         "PlanProductInput.productId": gateway(),
         "PlanProductInput.variantId": gateway(),

@@ -1,8 +1,6 @@
 """What Fluid can do."""
 
-from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
 
 from planbridge.backends.capabilities import (
     CANCEL_REASON,
@@ -15,25 +13,16 @@ from planbridge.backends.capabilities import (
     unsupported,
 )
 from planbridge.backends.fluid.terms import DISCOUNT_WORDS, INTERVALS, TAG_KEY, TRIALS
-from planbridge.backends.limits import INTEGER_ID, Limit, at_most, each, one_of, only, within
+from planbridge.backends.limits import INTEGER_ID, at_most, each, one_of, only, within
 from planbridge.domain.contracts import ContractStatus
-from planbridge.domain.errors import FieldPath
 from planbridge.domain.money import EXACT
-from planbridge.domain.plans import DiscountType, OptionDraft, PlanStatus
+from planbridge.domain.plans import DiscountType, PlanStatus
 from planbridge.domain.pricing import BillingRules
 
 
 def _survives_a_double(value: Decimal) -> bool:
     whole, _, fraction = f"{value.normalize(EXACT):f}".partition(".")
     return len(whole + fraction) <= 15 and len(fraction) <= 12
-
-
-def _label_is_lost(option: OptionDraft, _: Any) -> Iterator[FieldPath]:
-    """A name may repeat the label, but "Every 35 days" would come back as "Every 5 weeks"."""
-    asked = option.billing_interval
-    fits = asked and not INTERVALS.find(asked, option)
-    if asked and fits and option.name == asked.label != INTERVALS.fit(asked).label:
-        yield ("name",)
 
 
 _ONE_OPTION = unsupported("a plan has exactly one option")
@@ -73,11 +62,7 @@ CAPABILITIES = Capabilities(
         "SubscriptionPlanInput.name": native(),
         "SubscriptionPlanInput.status": native(one_of(PlanStatus.ACTIVE, PlanStatus.INACTIVE)),
         "SubscriptionPlanInput.isDefault": native(),
-        "SubscriptionPlanInput.options": native(
-            at_most(1),
-            each(Limit("a name only as Fluid would word the interval", _label_is_lost)),
-            required=True,
-        ),
+        "SubscriptionPlanInput.options": native(at_most(1), required=True),
         "SubscriptionPlanInput.products": native(),
         "PlanProductInput.productId": native(INTEGER_ID),
         "PlanProductInput.variantId": unsupported("a plan is attached to a whole product"),

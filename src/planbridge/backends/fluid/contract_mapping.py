@@ -110,7 +110,7 @@ def _line(record: Subscription, currency: str | None) -> Line:
     titles = (product.title if product else None, variant.title if variant else None)
     unit_price, discounts = _pricing(record, currency)
     return Line(
-        id=str(variant.id) if variant else None,
+        id=str(record.id or record.subscription_token),
         product_id=str(product.id) if product and product.id else None,
         variant_id=str(variant.id) if variant else None,
         title=" - ".join(dict.fromkeys(filter(None, titles))) or None,

@@ -3,7 +3,7 @@
 import re
 import secrets
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from planbridge.backends.base import Backend, Batch
@@ -44,13 +44,6 @@ def missing(what: str, *field: str | int) -> NotFound:
 
 def in_order(ids: Iterable[str], found: Mapping[str, T], what: str) -> list[T | Failure]:
     return [found[key] if key in found else missing(what) for key in ids]
-
-
-def only(results: Sequence[T | Failure]) -> T:
-    (result,) = results
-    if isinstance(result, Failure):
-        raise result
-    return result
 
 
 def batch(page: Page[T], total: int | None) -> Batch[T]:

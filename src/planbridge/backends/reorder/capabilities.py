@@ -26,7 +26,7 @@ from planbridge.backends.limits import (
 )
 from planbridge.backends.reorder.terms import DISCOUNT_WORDS, INTERVALS
 from planbridge.domain.errors import FieldPath
-from planbridge.domain.intervals import Interval, IntervalUnit, same_length
+from planbridge.domain.intervals import IntervalUnit, same_length
 from planbridge.domain.money import EXACT
 from planbridge.domain.plans import OptionDraft, PlanStatus
 from planbridge.domain.pricing import BillingRules
@@ -44,26 +44,9 @@ def _is_exact_and_positive(number: Decimal) -> bool:
     return number > 0 and len(digits) <= 15 and -300 < number.adjusted() < 15
 
 
-def _fitted(options: Sequence[OptionDraft]) -> Iterator[tuple[int, OptionDraft, Interval]]:
-    for index, option in enumerate(options):
-        interval = option.billing_interval
-        if interval and not INTERVALS.find(interval, option):
-            yield index, option, INTERVALS.fit(interval)
-
-
 def _repeated_intervals(options: Sequence[OptionDraft], _: Any) -> Iterator[FieldPath]:
-    seen = set()
-    for index, _option, interval in _fitted(options):
-        if interval in seen:
-            yield (index, "billingInterval")
-        seen.add(interval)
-
-
-def _relabelled(options: Sequence[OptionDraft], _: Any) -> Iterator[FieldPath]:
-    """A name that repeats the interval is let through, but "Every 14 days" would not come back."""
-    for index, option, interval in _fitted(options):
-        if option.name == option.label != interval.label:
-            yield (index, "name")
+    held = [o.billing_interval and INTERVALS.fitting(o.billing_interval) for o in options]
+    return ((i, "billingInterval") for i, one in enumerate(held) if one and one in held[:i])
 
 
 def _other_trials(options: Sequence[OptionDraft], _: Any) -> Iterator[FieldPath]:
@@ -125,7 +108,6 @@ CAPABILITIES = Capabilities(
             Limit("each billing interval once", _repeated_intervals),
             Limit("one trial for all options", _other_trials),
             Limit("one minCycles for all options", _other_minimums),
-            Limit("names in weeks, months or years", _relabelled),
             required=True,
         ),
         "SubscriptionPlanInput.products": native(at_most(1), required=True),

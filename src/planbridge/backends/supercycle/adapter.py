@@ -8,7 +8,7 @@ from typing import Annotated
 from msgspec import Raw
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
-from planbridge.backends.base import Batch, IdKind, Window
+from planbridge.backends.base import Batch, IdKind, Window, sole
 from planbridge.backends.host import Host
 from planbridge.backends.http.client import route
 from planbridge.backends.limits import is_integer_id
@@ -94,10 +94,7 @@ class SupercycleBackend(VendorBackend[SupercycleSettings]):
     # Reads, from the record
 
     async def get_plan(self, plan_id: str) -> Plan:
-        [plan] = await self.get_plans([plan_id])
-        if isinstance(plan, Failure):
-            raise plan
-        return plan
+        return sole(await self.get_plans([plan_id]))
 
     async def get_plans(self, plan_ids: Sequence[str]) -> Sequence[Plan | Failure]:
         keys = [self.plain_id("product", plan_id) for plan_id in plan_ids]
