@@ -251,3 +251,15 @@ async def test_five_contracts_with_one_timestamp_come_once_each(gateway, new_con
         pages.append([row["id"] for row in page["nodes"]])
         after = page["pageInfo"]["endCursor"]
     assert pages == [made[:2], made[2:4], made[4:]]
+
+
+async def test_a_lost_create_is_found_behind_many_newer_contracts(gateway, shop, new_plan):
+    given = contract_input(await new_plan())
+    shop.inject(Fault(after=True, drop=True), method="POST")
+    await gateway.errors("subscriptionContractCreate", input=given, idempotencyKey="k")
+    [lost] = shop.subscriptions.values()
+    for number in range(1, 131):
+        newer = {"id": lost["id"] + number, "subscription_token": f"sb_{number}", "metadata": {}}
+        shop.subscriptions[f"sb_{number}"] = lost | newer
+    found = await gateway.ok("subscriptionContractCreate", input=given, idempotencyKey="k")
+    assert found["externalId"] == lost["subscription_token"]

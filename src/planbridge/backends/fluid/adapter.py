@@ -52,6 +52,7 @@ _SUBSCRIPTIONS = "/subscriptions"
 _LARGEST_PAGE = 100
 _OFFER_PAGES = 10
 _RECENT_CONTRACTS = 25
+_PAGES_SEARCHED = 50
 _ACTIVE = {PlanStatus.ACTIVE: True, PlanStatus.INACTIVE: False}
 
 
@@ -175,12 +176,20 @@ class FluidBackend(VendorBackend[FluidSettings]):
     async def find_contract(self, draft: ContractDraft, tag: str) -> Contract | None:
         plan_id = draft.option_id.plan_id if draft.option_id else None
         wanted = ContractFilter(customer_id=draft.customer.id, plan_id=plan_id)
-        recent = await self._contracts(wanted, Window(_RECENT_CONTRACTS), "desc")
-        for row in recent.rows:
-            if "attributes" in row.missing or contract_mapping.tag(row) == tag:
-                whole = await self.get_contract(row.external_id)
-                if tag in (contract_mapping.tag(row), contract_mapping.tag(whole)):
-                    return whole
+        token, silent = None, []
+        for _ in range(_PAGES_SEARCHED):
+            batch = await self._contracts(wanted, Window(_LARGEST_PAGE, token), "desc")
+            for row in batch.rows:
+                if contract_mapping.tag(row) == tag:
+                    return await self.get_contract(row.external_id)
+            silent += [row for row in batch.rows if "attributes" in row.missing]
+            if not (token := batch.next_token):
+                break
+        # A row may not show metadata at all, so the newest of those are read whole.
+        for row in silent[:_RECENT_CONTRACTS]:
+            whole = await self.get_contract(row.external_id)
+            if contract_mapping.tag(whole) == tag:
+                return whole
         return None
 
     async def update_contract(
