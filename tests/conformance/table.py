@@ -19,6 +19,7 @@ BILLING_RULES = {
     "discounts_renewals": "Discounts apply to renewals",
     "clamps_to_month_end": "A month after 31 January is the end of February",
     "enforces_minimum": "A minimum stops a customer from cancelling",
+    "rounds_half_up": "A discount is rounded half up",
 }
 INTRODUCTION = """\
 # Capabilities
@@ -27,7 +28,8 @@ What each backend can do. `make generate` writes this page from the backends' de
 the [conformance suite](writing-a-backend.md#test-it) holds them to.
 
 - **yes**: the backend does it. **gateway**: Planbridge supplies it.
-- **-**: refused as `UNSUPPORTED`, before any write to the vendor. A field left at its default is never refused.
+- **-**: refused as `UNSUPPORTED`, before any write to the vendor.
+  A field left at its default is never refused.
 - **\\***: with a limit or a note, listed under the table.
 
 Settings can narrow a backend: Reorder without `secret_key` serves only offers and carts, and

@@ -18,7 +18,7 @@ FAULTS = [
     (
         "DropsTheTrial",
         "test_each_declared_field_round_trips[PlanOptionInput]",
-        "in the reply, plan.options.0.trial: asked '7 days', got None",
+        "in the reply, plan.options.0.trial: asked '14 days', got None",
     ),
     (
         "EchoesAnUpdate",

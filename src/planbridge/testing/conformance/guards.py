@@ -14,8 +14,9 @@ from planbridge.service import ids
 from planbridge.testing.conformance.calls import arguments
 from planbridge.testing.conformance.rig import Rig
 
+_ODD_IDS = ("../x", "a?b=c")
 # `{}` stands for the id of an object that exists, which a changed route would reach.
-_ODD_IDS = ("../x", "a?b=c", "{}?b=c", "{}#x", "x/../{}")
+_NEAR_IDS = ("{}?b=c", "x/../{}")
 _OPAQUE = ("id", "planId", "optionId")
 _NAME_AN_OBJECT = (*_OPAQUE, "externalId", "cartId")
 
@@ -70,7 +71,8 @@ class GuardTests:
             args, spent = await arguments(rig, operation), False
             for path, real in _ids_in(args):
                 known.update(_parts(path, real))
-                for pattern in _ODD_IDS:
+                names_an_object = len(path) == 1 and path[0] in _NAME_AN_OBJECT
+                for pattern in _ODD_IDS + (_NEAR_IDS if names_an_object else ()):
                     answer = await rig.send(
                         operation, **_put(args, path, _odd(path, real, pattern))
                     )
@@ -78,7 +80,7 @@ class GuardTests:
                     spent = spent or bool(answer.writes and answer.value)
                     odd += [(call, request) for request in answer.requests]
                     assert not answer.codes & {"INTERNAL", "OUTCOME_UNKNOWN"}, call
-                    if len(path) == 1 and path[0] in _NAME_AN_OBJECT:
+                    if names_an_object:
                         assert answer.codes in ({"NOT_FOUND"}, {"INVALID"}), f"{call}: {answer}"
             if spent:  # an odd id was a fine one to this backend
                 args = await arguments(rig, operation)

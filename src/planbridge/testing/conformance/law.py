@@ -5,7 +5,7 @@ from collections import Counter
 from copy import deepcopy
 from typing import ClassVar
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 
 from planbridge.backends.capabilities import Operation
 from planbridge.testing.conformance.meaning import is_unshown
@@ -14,7 +14,7 @@ from planbridge.testing.conformance.routes import plan_check
 from planbridge.testing.conformance.samples import PLAN, Json
 from planbridge.testing.conformance.strategies import EDGES, plans
 
-_TRIES = 3
+_TRIES = 4
 
 
 class LawTests:
@@ -33,7 +33,7 @@ class LawTests:
             derandomize=True,
             database=None,
             deadline=None,
-            report_multiple_bugs=False,
+            phases=[Phase.generate],  # shrinking takes minutes, and a failure names its field
             suppress_health_check=list(HealthCheck),
         )
         @given(plans(rig.holds, rig.subject.currency))
@@ -68,7 +68,9 @@ async def _try(rig: Rig, drawn: Json, tally: Counter[str]) -> None:
         assert (answer.codes, answer.value, answer.requests) == ({"UNSUPPORTED"}, None, []), plan
         assert all(path.startswith("input.") for path in answer.paths), answer.problems
         tally["refused"] += 1
-        plan = _without(plan, answer.paths, least)
+        trimmed = _without(plan, answer.paths, least)
+        # If that changes nothing, the options disagree with each other.
+        plan = trimmed if trimmed != plan else plan | {"options": plan["options"][:1]}
 
 
 def _without(plan: Json, paths: list[str], least: Json) -> Json:
@@ -87,5 +89,8 @@ def _without(plan: Json, paths: list[str], least: Json) -> Json:
 
 def _reset(owner: Json, field: str, least: Json) -> None:
     owner.pop(field, None)
+    if field == "price" and field in least:  # other amounts may not suit the new currency
+        owner.pop("firstPrice", None)
+        owner.pop("discounts", None)
     if field in least:
         owner[field] = deepcopy(least[field])

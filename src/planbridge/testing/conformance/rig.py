@@ -134,9 +134,9 @@ class Rig:
         samples = samples or self.samples()
         if self.can(Operation.PLAN_CREATE):
             plan: Json = await self.ok(Operation.PLAN_CREATE, input=samples.least(PLAN) | fields)
-            return plan
-        external_id = await self.subject.new_plan(samples.product)
-        plan = await self.ok("subscriptionPlanByExternalId", externalId=external_id)
+        else:
+            external_id = await self.subject.new_plan(samples.product)
+            plan = await self.ok("subscriptionPlanByExternalId", externalId=external_id)
         return plan
 
     async def new_sale(self) -> Sale:

@@ -140,7 +140,7 @@ class Samples:
             "unitPrice": [money(19)],
         }
         terms = {"billingInterval": intervals, "deliveryInterval": deliveries}
-        cycles = {"minCycles": [3], "maxCycles": [12], "firstPrice": [money(14)]}
+        cycles: Json = {"minCycles": [3], "maxCycles": [12], "firstPrice": [money(14)]}
         resume, date = RESUME_DATE.split(".")
         cancel, reason = CANCEL_REASON.split(".")
         return {

@@ -38,7 +38,7 @@ _MINOR_UNITS = (
 )
 
 
-def _edge(name: str, **terms: Any) -> Json:
+def _edge(name: str, /, **terms: Any) -> Json:
     option = {"billingInterval": every(1, "MONTH"), **terms}
     return {"name": name, "options": [option], "products": [{"productId": 0}]}
 
