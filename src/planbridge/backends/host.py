@@ -23,7 +23,7 @@ class Observer:
         self, backend: str, method: str, headers: dict[str, str]
     ) -> Callable[[str], None]:
         """May add headers. The function that it returns is called with the outcome: "ok", an
-        error code in lower case, or "cancelled"."""
+        error code in lower case, "timeout" or "cancelled"."""
         return lambda outcome: None
 
 

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from planbridge.domain.errors import FieldPath
 from planbridge.domain.intervals import Interval, IntervalUnit
+from planbridge.domain.money import EXACT
 from planbridge.domain.value import public_name
 
 
@@ -76,6 +78,15 @@ def is_integer_id(text: str) -> bool:
 
 
 INTEGER_ID = only("a positive 64-bit integer", is_integer_id)
+
+
+def _survives_a_double(number: Decimal) -> bool:
+    whole, _, fraction = f"{number.normalize(EXACT):f}".partition(".")
+    return len(whole + fraction) <= 15 and len(fraction) <= 12
+
+
+JSON_NUMBER = only("at most 15 digits and 12 decimals", _survives_a_double)
+"""For a decimal that a vendor may read as a double."""
 
 
 class Intervals(Limit):

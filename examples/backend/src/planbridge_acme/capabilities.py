@@ -9,7 +9,6 @@ from planbridge.plugin import (
     PlanStatus,
     at_most,
     characters,
-    each,
     gateway,
     matching,
     native,
@@ -20,9 +19,6 @@ from planbridge.plugin import (
 
 INTERVALS = Intervals({IntervalUnit.WEEK: 52, IntervalUnit.MONTH: 12})
 TRIALS = Intervals({IntervalUnit.DAY: 90})
-# The gateway lets a name through that only repeats the interval, but "Every 14 days" would come
-# back from Acme as "Every 2 weeks".
-_UNNAMED = each(only("no name on an option", lambda name: name is None), "name")
 
 CAPABILITIES = Capabilities(
     operations={
@@ -38,7 +34,7 @@ CAPABILITIES = Capabilities(
     fields={
         "SubscriptionPlanInput.name": native(characters(1, 100)),
         "SubscriptionPlanInput.status": native(one_of(PlanStatus.ACTIVE, PlanStatus.INACTIVE)),
-        "SubscriptionPlanInput.options": native(at_most(1), _UNNAMED, required=True),
+        "SubscriptionPlanInput.options": native(at_most(1), required=True),
         "SubscriptionPlanInput.products": native(at_most(1), required=True),
         "PlanProductInput.productId": native(matching("letters and digits", "[A-Za-z0-9]+")),
         "PlanOptionInput.billingInterval": native(INTERVALS),

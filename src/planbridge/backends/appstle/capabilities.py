@@ -1,7 +1,6 @@
 """What Appstle can do."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from typing import Any
 
 from planbridge.backends.appstle.terms import TAG_KEY, UNITS, fits_in
@@ -17,6 +16,7 @@ from planbridge.backends.capabilities import (
 )
 from planbridge.backends.limits import (
     INTEGER_ID,
+    JSON_NUMBER,
     Intervals,
     Limit,
     at_most,
@@ -32,15 +32,11 @@ from planbridge.backends.limits import (
 from planbridge.domain.contracts import ContractStatus
 from planbridge.domain.errors import FieldPath
 from planbridge.domain.intervals import Interval
-from planbridge.domain.money import EXACT
+from planbridge.domain.listing import PlanSortField
 from planbridge.domain.plans import Discount, DiscountType, OptionDraft, PlanProduct
 
 INTERVALS = Intervals(dict.fromkeys(UNITS.values()))
 UPDATE_INTERVALS = Intervals(dict.fromkeys(UNITS.values(), 365))
-
-
-def _survives_a_double(number: Decimal) -> bool:
-    return len(number.normalize(EXACT).as_tuple().digits) <= 15 and number < 10**15
 
 
 def _delivers_within_billing(delivery: Interval, owner: Any) -> bool:
@@ -62,9 +58,8 @@ def _repeated_variants(products: Sequence[PlanProduct], _: Any) -> Iterator[Fiel
             yield (index, "variantId")
 
 
-_NUMBER = only("at most 15 digits", _survives_a_double)
-_AMOUNT = within("amount", _NUMBER)
-_DISCOUNTS = (at_most(2), each(_NUMBER, "value"))
+_AMOUNT = within("amount", JSON_NUMBER)
+_DISCOUNTS = (at_most(2), each(JSON_NUMBER, "value"))
 WITHIN_BILLING = only_with("no longer than the billing interval", _delivers_within_billing)
 _PAYMENT_METHOD = matching(
     "a gid, such as gid://shopify/CustomerPaymentMethod/abc123",
@@ -122,7 +117,7 @@ CAPABILITIES = Capabilities(
         "PlanFilter.status": gateway(),
         "PlanFilter.productId": gateway(),
         "PlanFilter.search": gateway(),
-        PLAN_SORT: gateway(note="groups have no dates, so a sort by date orders them by id"),
+        PLAN_SORT: gateway(one_of(PlanSortField.NAME), note="groups have no dates"),
         "SubscriptionContractInput.customer": native(),
         "SubscriptionContractInput.optionId": native(),
         "SubscriptionContractInput.status": native(

@@ -1,7 +1,5 @@
 """What Fluid can do."""
 
-from decimal import Decimal
-
 from planbridge.backends.capabilities import (
     CANCEL_REASON,
     PLAN_SORT,
@@ -13,17 +11,10 @@ from planbridge.backends.capabilities import (
     unsupported,
 )
 from planbridge.backends.fluid.terms import DISCOUNT_WORDS, INTERVALS, TAG_KEY, TRIALS
-from planbridge.backends.limits import INTEGER_ID, at_most, each, one_of, only, within
+from planbridge.backends.limits import INTEGER_ID, JSON_NUMBER, at_most, each, one_of, only, within
 from planbridge.domain.contracts import ContractStatus
-from planbridge.domain.money import EXACT
 from planbridge.domain.plans import DiscountType, PlanStatus
 from planbridge.domain.pricing import BillingRules
-
-
-def _survives_a_double(value: Decimal) -> bool:
-    whole, _, fraction = f"{value.normalize(EXACT):f}".partition(".")
-    return len(whole + fraction) <= 15 and len(fraction) <= 12
-
 
 _ONE_OPTION = unsupported("a plan has exactly one option")
 _NO_CARTS = unsupported("checkout is Fluid's own")
@@ -76,7 +67,7 @@ CAPABILITIES = Capabilities(
             at_most(1),
             each(one_of(*DISCOUNT_WORDS), "type"),
             each(only("a value above 0", lambda value: value > 0), "value"),
-            each(only("at most 15 digits and 12 decimals", _survives_a_double), "value"),
+            each(JSON_NUMBER, "value"),
             each(only("from the first cycle", lambda cycle: cycle == 0), "after_cycle"),
             note="no price is quoted from AMOUNT_OFF",
         ),

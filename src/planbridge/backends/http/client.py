@@ -164,11 +164,15 @@ class VendorClient:
 
     async def _observed(self, exchange: _Exchange, loop: asyncio.AbstractEventLoop) -> Reply:
         finish = self._host.observer.vendor_call(self._name, exchange.method, exchange.headers)
-        outcome = "cancelled"
+        outcome = "internal"
         try:
             reply = await self._attempt(exchange, loop)
             outcome = "ok"
             return reply
+        except asyncio.CancelledError:
+            # A loop may fire a timer a little early.
+            outcome = "timeout" if loop.time() > exchange.deadline - 0.01 else "cancelled"
+            raise
         except Failure as failure:
             outcome = failure.problems[0].code.lower()
             exchange.in_flight = False

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 from planbridge.backends.capabilities import (
@@ -16,6 +15,7 @@ from planbridge.backends.capabilities import (
     unsupported,
 )
 from planbridge.backends.limits import (
+    JSON_NUMBER,
     Intervals,
     Limit,
     at_most,
@@ -27,7 +27,6 @@ from planbridge.backends.limits import (
 from planbridge.backends.reorder.terms import DISCOUNT_WORDS, INTERVALS
 from planbridge.domain.errors import FieldPath
 from planbridge.domain.intervals import IntervalUnit, same_length
-from planbridge.domain.money import EXACT
 from planbridge.domain.plans import OptionDraft, PlanStatus
 from planbridge.domain.pricing import BillingRules
 
@@ -37,11 +36,6 @@ def _length(most: int) -> Limit:
     return only(
         f"at most {most} characters", lambda text: len(text.encode("utf-16-le")) <= most * 2
     )
-
-
-def _is_exact_and_positive(number: Decimal) -> bool:
-    digits = number.normalize(EXACT).as_tuple().digits
-    return number > 0 and len(digits) <= 15 and -300 < number.adjusted() < 15
 
 
 def _repeated_intervals(options: Sequence[OptionDraft], _: Any) -> Iterator[FieldPath]:
@@ -120,7 +114,8 @@ CAPABILITIES = Capabilities(
         "PlanOptionInput.discounts": native(
             at_most(1),
             each(one_of(*DISCOUNT_WORDS), "type"),
-            each(only("a value above 0, of at most 15 digits", _is_exact_and_positive), "value"),
+            each(only("a value above 0", lambda value: value > 0), "value"),
+            each(JSON_NUMBER, "value"),
             each(only("from the first cycle", lambda cycle: cycle == 0), "after_cycle"),
             note="only the first order is discounted",
         ),

@@ -99,10 +99,7 @@ class ListTests:
             rig.clock.advance(hours=1)
         updated = created
         if rig.can(Operation.PLAN_UPDATE):
-            # A status is the surer change: a name may be the gateway's, and move no vendor's date.
-            status = {"status": "INACTIVE"} if rig.holds(f"{PLAN}.status") else {}
-            changes = {"name": "apple BOXES", **status}
-            await rig.ok(Operation.PLAN_UPDATE, id=created[1], input=changes)
+            await rig.ok(Operation.PLAN_UPDATE, id=created[1], input={"name": "apple BOXES"})
             updated = [created[0], *created[2:], created[1]]
         orders = {
             PlanSortField.NAME: [created[index] for index in (1, 3, 0, 2)],
