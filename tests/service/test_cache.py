@@ -2,21 +2,31 @@ import asyncio
 
 import pytest
 
+from planbridge.backends.base import sole
 from planbridge.backends.call import CURRENT, Call, CallBudgetSpent
 from planbridge.sandbox.appstle import AppstleSimulator
 from planbridge.sandbox.base import Fault
 from planbridge.sandbox.fluid import FluidSimulator
+from planbridge.service.cache import Freshness
 from tests.inputs import contract_input, plan_input
 
 CACHED = {"cache_seconds": 30}
 
 
 async def name_of(gateway, plan):
-    return (await gateway.call("subscriptionPlan", "name", id=plan["id"]))["name"]
+    """As an anonymous caller, whose whole answers are kept too."""
+    return (await gateway.call("subscriptionPlan", "name", token=None, id=plan["id"]))["name"]
 
 
 async def rename(gateway, plan, name):
     await gateway.ok("subscriptionPlanUpdate", id=plan["id"], input={"name": name})
+
+
+async def read(cache, fetch):
+    async def fetch_one(_keys):
+        return [await fetch()]
+
+    return sole(await cache.read_many("local", ["key"], fetch_one, Freshness()))
 
 
 @pytest.fixture
@@ -106,12 +116,12 @@ async def test_a_read_that_began_before_a_write_cannot_refill_the_cache(start_ga
     async def fresh():
         return "new"
 
-    early = asyncio.create_task(cache.read("local", "key", stale))
+    early = asyncio.create_task(read(cache, stale))
     await asyncio.sleep(0)
     await cache.invalidate("local")
-    assert await cache.read("local", "key", fresh) == "new"
+    assert await read(cache, fresh) == "new"
     written.set()
-    assert (await early, await cache.read("local", "key", stale)) == ("old", "new")
+    assert (await early, await read(cache, stale)) == ("old", "new")
 
 
 @pytest.mark.parametrize("trouble", [asyncio.CancelledError(), CallBudgetSpent(1)])
@@ -128,7 +138,7 @@ async def test_one_requests_trouble_does_not_reach_those_that_share_its_read(
     async def sound():
         return "value"
 
-    reads = (cache.read("local", "key", fetch) for fetch in (doomed, sound))
+    reads = (read(cache, fetch) for fetch in (doomed, sound))
     assert (await asyncio.gather(*reads, return_exceptions=True))[1] == "value"
 
 
@@ -140,8 +150,8 @@ async def test_the_cache_is_bounded(start_gateway):
         fetched.extend(keys)
         return keys
 
-    await cache.read_many("local", range(1, 20_000), fetch)
-    await cache.read_many("local", [1], fetch)
+    await cache.read_many("local", range(1, 20_000), fetch, Freshness())
+    await cache.read_many("local", [1], fetch, Freshness())
     assert fetched.count(1) == 2
 
 

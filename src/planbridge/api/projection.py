@@ -1,11 +1,12 @@
 """An executor that turns domain values into an answer without graphql-core's work per field.
 
-For a selection of plain attributes and synchronous resolvers it generates, once per document, one
-function per object. It decides nothing about errors: if anything is amiss the function raises, and
-the stock executor completes that value instead, so the result is always the stock one.
+For a selection of plain attributes and synchronous resolvers it generates, once per document, a
+function from value to answer. It decides nothing about errors: if anything is amiss the function
+raises, and the stock executor completes that value instead, so the result is always the stock one.
 """
 
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 from graphql import (
@@ -18,6 +19,7 @@ from graphql import (
     GraphQLList,
     GraphQLNonNull,
     GraphQLObjectType,
+    GraphQLScalarType,
     GraphQLString,
     get_argument_values,
     get_named_type,
@@ -27,6 +29,7 @@ from graphql.pyutils import Path
 
 from planbridge.api.declare import DEFINITION
 
+Lines = list[str]
 Projection = Callable[[Any, Any, "ProjectingExecutor"], Any]
 Projections = dict[tuple[object, ...], Projection | None]
 """For one operation, with one set of values for the variables in its directives."""
@@ -84,17 +87,17 @@ class _Compiler:
     def __init__(self, executor: ProjectingExecutor) -> None:
         self._executor = executor
         self._names: dict[str, Any] = {}
-        self._source: list[str] = []
+        self._variables = (f"v{number}" for number in count())
 
     def compile(self, kind: Any, details: FieldDetailsList) -> Projection | None:
         if not isinstance(get_named_type(kind), GraphQLObjectType):
             return None
         try:
-            name = self._function([f"return {self._value(kind, details, 'o')}"])
-        except _NotPlain:
+            body = [*self._complete(kind, details, "value"), "return value"]
+            exec("\n".join(_block("def project(value, info, run):", body)), self._names)
+        except (_NotPlain, SyntaxError):  # Python nests at most 20 loops
             return None
-        exec("\n".join(self._source), self._names)
-        projection: Projection = self._names[name]
+        projection: Projection = self._names["project"]
         return projection
 
     def _bind(self, value: Any) -> str:
@@ -102,73 +105,64 @@ class _Compiler:
         self._names[name] = value
         return name
 
-    def _function(self, body: list[str]) -> str:
-        name = self._bind(None)
-        self._source += [f"def {name}(o, info, run):", *(f"    {line}" for line in body)]
-        return name
-
-    def _value(self, kind: Any, details: FieldDetailsList, v: str) -> str:
-        """An expression that completes the variable `v`. Where None is wrong, it raises."""
+    def _complete(self, kind: Any, details: FieldDetailsList, v: str) -> Lines:
+        """Statements that replace the variable `v` with its part of the answer."""
         if not isinstance(kind, GraphQLNonNull):
-            return f"(None if {v} is None else {self._value(GraphQLNonNull(kind), details, v)})"
+            return _block(f"if {v} is not None:", self._complete(GraphQLNonNull(kind), details, v))
         kind = kind.of_type
         if isinstance(kind, GraphQLList):
-            items = f"[{self._value(kind.of_type, details, v + 'i')} for {v}i in {v}]"
-            return f"({items} if {v}.__class__ in (tuple, list) else {self._bind(_amiss)}())"
+            items, item = next(self._variables), next(self._variables)
+            each = [*self._complete(kind.of_type, details, item), f"{items}.append({item})"]
+            return [
+                f"if {v}.__class__ is not tuple and {v}.__class__ is not list: raise ValueError",
+                f"{items} = []",
+                *_block(f"for {item} in {v}:", each),
+                f"{v} = {items}",
+            ]
         if isinstance(kind, GraphQLObjectType):
-            return f"{self._object(kind, details)}({v}, info, run)"
-        if not hasattr(kind, "coerce_output_value"):
-            raise _NotPlain
-        coerce = f"{self._bind(_coercer(kind))}({v})"
+            return self._object(kind, details, v)
         if isinstance(kind, GraphQLEnumType):
             names = {value.value: name for name, value in kind.values.items()}
-            return f"{self._bind(names)}[{v}]"
+            return [f"{v} = {self._bind(names)}[{v}]"]
+        if not isinstance(kind, GraphQLScalarType):
+            raise _NotPlain
+        coerce = [
+            f"if {v} is None or isinstance({v}, Exception): raise ValueError",
+            f"{v} = {self._bind(kind.coerce_output_value)}({v})",
+        ]
         test = _ALREADY_RIGHT.get(kind)
-        return f"({v} if {test.format(v)} else {coerce})" if test else coerce
+        return _block(f"if not ({test.format(v)}):", coerce) if test else coerce
 
-    def _object(self, kind: GraphQLObjectType, details: FieldDetailsList) -> str:
+    def _object(self, kind: GraphQLObjectType, details: FieldDetailsList, v: str) -> Lines:
         if DEFINITION not in kind.extensions:
             raise _NotPlain
         source = kind.extensions[DEFINITION].origin.source
-        body = [f"if not isinstance(o, {self._bind(source)}): {self._bind(_amiss)}()"]
-        entries = []
-        selected = self._executor.collect_subfields(kind, details)[0]
-        for index, (key, below) in enumerate(selected.items()):
+        lines, entries = [f"if not isinstance({v}, {self._bind(source)}): raise ValueError"], []
+        for key, below in self._executor.collect_subfields(kind, details)[0].items():
             node = below[0].node
             if node.name.value == "__typename":
                 entries.append(f"{key!r}: {kind.name!r}")
-            else:
-                field = kind.fields[node.name.value]
-                body.append(f"v{index} = {self._read(field, node)}")
-                entries.append(f"{key!r}: {self._value(field.type, below, f'v{index}')}")
-        return self._function([*body, f"return {{{', '.join(entries)}}}"])
+                continue
+            field, value = kind.fields[node.name.value], next(self._variables)
+            lines.append(f"{value} = {self._read(field, node, v)}")
+            lines += self._complete(field.type, below, value)
+            entries.append(f"{key!r}: {value}")
+        return [*lines, f"{v} = {{{', '.join(entries)}}}"]
 
-    def _read(self, field: GraphQLField, node: Any) -> str:
+    def _read(self, field: GraphQLField, node: Any, owner: str) -> str:
         declared = field.extensions[DEFINITION]
         resolver = declared.base_resolver
         if resolver is None:
-            return f"o.{declared.python_name}"
+            return f"{owner}.{declared.python_name}"
         if declared.is_async or declared.extensions:
             raise _NotPlain
+        # `info` is an enclosing field's; these resolvers read only its context.
         if field.args:
             arguments = f"run.arguments({self._bind(field)}, {self._bind(node)})"
-            return f"{self._bind(field.resolve)}(o, info, **{arguments})"
-        # `info` is an enclosing field's; such a resolver reads only its context.
-        return (
-            f"{self._bind(resolver.wrapped_func)}(o{', info' if resolver.info_parameter else ''})"
-        )
+            return f"{self._bind(field.resolve)}({owner}, info, **{arguments})"
+        passed = f"{owner}, info" if resolver.info_parameter else owner
+        return f"{self._bind(resolver.wrapped_func)}({passed})"
 
 
-def _amiss() -> None:
-    raise ValueError
-
-
-def _coercer(kind: Any) -> Callable[[Any], Any]:
-    coerce = kind.coerce_output_value
-
-    def coerced(value: Any) -> Any:
-        if value is None or isinstance(value, Exception) or (result := coerce(value)) is None:
-            raise ValueError
-        return result
-
-    return coerced
+def _block(head: str, body: Lines) -> Lines:
+    return [head, *(f" {line}" for line in body)]

@@ -102,7 +102,13 @@ class Query:
     ) -> Offer:
         """What a shopper can subscribe to, for one product or variant."""
         target = OfferTarget(product_id, variant_id, market_id, condition_id)
-        return await _offer(info.context, backend, target)
+        selections = info.operation.selection_set.selections
+        if len(selections) > 1 or not isinstance(selections[0], FieldNode):
+            return await _offer(info.context, backend, target)
+        # The commonest query. With nothing to batch, a loader would only cost time.
+        scope = info.context.scope
+        reads.check_target(target)
+        return base.sole(await reads.get_offers(scope, scope.name_of(backend), [target]))
 
     @resolves(list[SubscriptionOffer | None])
     @staticmethod

@@ -28,7 +28,8 @@ def _parse_decimal_literal(node: ValueNode, _variables: Any = None) -> Decimal:
 
 
 def _print_decimal(value: Decimal) -> str:
-    return format(value, "f")
+    text = Decimal.__str__(value)
+    return format(value, "f") if "E" in text else text
 
 
 def _parse_instant(value: Any) -> datetime:

@@ -59,8 +59,9 @@ def read_rows(
     read, problems = [], []
     for position, row in enumerate(rows, 1):
         try:
-            read.append(read_one(row, convert))
-        except VendorBadResponse as failure:
+            read.append(convert(bytes(row)))
+        except (VendorBadResponse, *_UNREADABLE) as error:
+            failure = error if isinstance(error, VendorBadResponse) else _bad_reply(error)
             message = f"Row {position} of a page was left out. {failure}"
             problems.append(Problem(ErrorCode.VENDOR_BAD_RESPONSE, message))
     return read, problems

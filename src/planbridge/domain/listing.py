@@ -2,10 +2,13 @@
 
 from datetime import UTC, datetime
 from enum import StrEnum
+from operator import attrgetter
 
 from planbridge.domain.contracts import BILLING, Contract, ContractStatus
 from planbridge.domain.plans import Plan, PlanStatus
 from planbridge.domain.value import Value
+
+_product_id = attrgetter("product_id")
 
 
 class PlanFilter(Value, frozen=True, kw_only=True):
@@ -18,10 +21,7 @@ class PlanFilter(Value, frozen=True, kw_only=True):
         return (
             (self.status is None or plan.status is self.status)
             and (self.search is None or self.search.casefold() in plan.name.casefold())
-            and (
-                self.product_id is None
-                or any(link.product_id == self.product_id for link in plan.products)
-            )
+            and (self.product_id is None or self.product_id in map(_product_id, plan.products))
         )
 
 

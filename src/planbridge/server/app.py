@@ -1,7 +1,7 @@
 """Assembles the Starlette application."""
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from planbridge.backends.host import Host
 from planbridge.config.model import Config
@@ -77,9 +78,11 @@ def create_app(
             expose_headers=["ETag", "Retry-After", "X-Request-Id"],
         )
         middleware.append(cors)
+    graphql = Route("/graphql", Endpoint(gateway, host, explorer))
+    middleware.append(Middleware(_shortcut, graphql))
     app = Starlette(
         routes=[
-            Route("/graphql", Endpoint(gateway, host, explorer)),
+            graphql,
             Route("/healthz", healthz),
             Route("/readyz", readyz),
             Route("/metrics", metrics.page),
@@ -91,3 +94,15 @@ def create_app(
     )
     app.state.gateway = gateway
     return app
+
+
+def _shortcut(app: ASGIApp, route: Route) -> ASGIApp:
+    """Takes the busiest route past the router and the exception handlers, which it does not use."""
+
+    def dispatch(scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
+        if scope["type"] == "http" and scope["path"] == route.path:
+            scope["route"] = route
+            return route.app(scope, receive, send)
+        return app(scope, receive, send)
+
+    return dispatch

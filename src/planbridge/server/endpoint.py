@@ -1,6 +1,5 @@
 """The /graphql endpoint."""
 
-import hashlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +12,7 @@ from planbridge.api.errors import format_errors, format_problem, problems_of
 from planbridge.backends.host import Host
 from planbridge.domain.errors import Failure, Invalid, LimitExceeded, Unauthenticated
 from planbridge.server import persisted
+from planbridge.server.answers import Answer, Answers
 from planbridge.server.auth import Authenticator
 from planbridge.server.clients import Throttle
 from planbridge.server.exchange import Exchange, exchange_of
@@ -41,6 +41,7 @@ class Endpoint:
         self._engine = Engine(config.limits, projection=config.server.projection)
         self._authenticator = Authenticator(config, host)
         self._persisted = persisted.PersistedQueries()
+        self._answers = Answers(gateway.cache, host.clock)
         self._throttle = Throttle(
             config.limits.anonymous_requests_per_minute, config.server.trusted_proxies, host.clock
         )
@@ -58,22 +59,19 @@ class Endpoint:
                 raise Rejected(406, Invalid(f"Accept must allow {GRAPHQL_JSON} or {JSON}."))
             caller = await self._admit(scope, exchange)
             params = await read_params(scope, receive, exchange.headers, self._limits)
-            answer, keep_seconds = await self._run(params, caller, exchange, scope["method"])
-            status = 400 if "data" not in answer and media == GRAPHQL_JSON else 200
-            body = _encode(answer)
+            answer = await self._answer(params, caller, exchange, scope["method"])
+            status = 400 if not answer.has_data and media == GRAPHQL_JSON else 200
+        except Rejected as rejected:
+            status, answer = rejected.status, _failed(rejected.failure, exchange)
+            headers |= rejected.headers
         except Exception as error:
-            keep_seconds, status, cause = None, 500, error
-            if isinstance(error, Rejected):
-                status, cause = error.status, error.failure
-                headers |= error.headers
-            problems = problems_of(cause, exchange.request_id)
-            answer = {"errors": [format_problem(p, exchange.request_id) for p in problems]}
-            body = _encode(answer)
-        if "errors" in answer:
-            exchange.outcome = answer["errors"][0]["extensions"]["code"].lower()
-        elif keep_seconds is not None:
-            headers |= _caching(body, keep_seconds)
-            if _has_tag(exchange.headers.get("if-none-match", ""), headers["etag"]):
+            status, answer = 500, _failed(error, exchange)
+        body = answer.body
+        if answer.error_code:
+            exchange.outcome = answer.error_code.lower()
+        elif answer.fresh_until is not None and scope["method"] == "GET":
+            headers |= answer.caching_headers(self._gateway.clock().timestamp())
+            if _has_tag(exchange.headers.get("if-none-match", ""), answer.etag):
                 status, body = 304, b""
         await _respond(send, status, headers, body, exchange)
 
@@ -101,44 +99,50 @@ class Endpoint:
             )
             raise Rejected(429, LimitExceeded(message), {"retry-after": str(seconds)})
 
-    async def _run(
+    async def _answer(
         self, params: Params, caller: Caller, exchange: Exchange, method: str
-    ) -> tuple[Mapping[str, Any], float | None]:
-        """The answer and, if it may be kept in a shared cache, for how long."""
+    ) -> Answer:
         query = self._persisted.query_of(params)
         if query is None:
-            return persisted.NOT_FOUND, None
+            return _encoded(persisted.NOT_FOUND)
         try:
             prepared = self._engine.prepare(query, params.operation_name)
         except BadDocument as bad:
-            return {"errors": format_errors(bad.errors, exchange.request_id)}, None
+            return _encoded({"errors": format_errors(bad.errors, exchange.request_id)})
         except Failure as failure:
-            return {
-                "errors": [format_problem(p, exchange.request_id) for p in failure.problems]
-            }, None
+            return _failed(failure, exchange)
         exchange.operation = "mutation" if prepared.mutates else "query"
         if prepared.mutates and method == "GET":
             raise Rejected(405, Invalid("A mutation must be sent with POST."), {"allow": "POST"})
+
+        shared = caller is ANONYMOUS and not prepared.mutates
+        request = _encode((query, params.operation_name, params.variables)) if shared else b""
+        if shared and (kept := self._answers.get(request)):
+            return kept
+        generation = self._gateway.cache.generation
         scope = Scope(self._gateway, caller, mutates=prepared.mutates)
         context = Context(scope, exchange.request_id)
-        answer = await self._engine.execute(prepared, params.variables or {}, context)
-        if context.refused:
-            exchange.outcome = context.refused.lower()
-        shared = method == "GET" and caller is ANONYMOUS
-        return answer, (scope.cache_seconds or 0) if shared else None
+        answer = _encoded(await self._engine.execute(prepared, params.variables or {}, context))
+        answer.error_code = answer.error_code or context.refused
+        if shared and not answer.error_code:
+            answer.fresh_until = scope.freshness.until
+            self._answers.keep(request, answer, scope, generation)
+        return answer
+
+
+def _encoded(response: Mapping[str, Any]) -> Answer:
+    code = response["errors"][0]["extensions"]["code"] if "errors" in response else None
+    return Answer(_encode(response), code, "data" in response)
+
+
+def _failed(error: Exception, exchange: Exchange) -> Answer:
+    problems = problems_of(error, exchange.request_id)
+    return _encoded({"errors": [format_problem(p, exchange.request_id) for p in problems]})
 
 
 def _asks(scope: asgi.Scope) -> bool:
     query_string = scope["query_string"]
     return b"query=" in query_string or b"extensions=" in query_string
-
-
-def _caching(body: bytes, seconds: float) -> dict[str, str]:
-    return {
-        "cache-control": f"public, max-age={int(seconds)}" if seconds >= 1 else "public, no-cache",
-        "etag": f'"{hashlib.sha256(body).hexdigest()[:32]}"',
-        "vary": "Accept, Authorization, Origin",
-    }
 
 
 def _has_tag(if_none_match: str, tag: str) -> bool:

@@ -13,6 +13,7 @@ from uvicorn.supervisors.multiprocess import Multiprocess, Process
 
 from planbridge.config.errors import SetupError
 from planbridge.config.model import Config
+from planbridge.server.corked import CorkedProtocol
 from planbridge.server.lean import call_in_worker
 from planbridge.server.logs import configure_logs
 from planbridge.server.sockets import listen, url_of
@@ -38,7 +39,7 @@ def serve(config: Config, host: str, port: int, workers: int) -> None:
             factory=True,
             workers=workers,
             loop="auto",  # uvloop, on every system that has it
-            http="httptools",
+            http=CorkedProtocol,
             ws="none",
             lifespan="on",
             log_config=None,

@@ -3,13 +3,15 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
-from contextlib import aclosing, suppress
+from contextlib import aclosing
+from dataclasses import dataclass
+from math import inf
 from typing import Any, TypeVar
 
 import structlog
-from cachetools import TTLCache
+from cachetools import LRUCache
 
-from planbridge.backends.base import Batch, sole
+from planbridge.backends.base import Batch
 from planbridge.backends.call import CallBudgetSpent, current_call
 from planbridge.backends.host import Clock
 from planbridge.domain.errors import Failure
@@ -19,6 +21,8 @@ from planbridge.store.epochs import Epochs
 
 K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
+
+Fetch = Callable[[Sequence[K]], Awaitable[Sequence[T | Failure]]]
 
 _CAPACITY = 8000
 """Per backend, in units of about a kilobyte."""
@@ -37,15 +41,26 @@ def _weight(value: object) -> int:
     return 1 + len(value.options) if isinstance(value, Offer) else 1
 
 
+@dataclass(slots=True)
+class Freshness:
+    """Until when all that an operation has read may be kept, as a timestamp."""
+
+    until: float = inf
+
+
+@dataclass(slots=True)
+class _Entry:
+    value: Any
+    expires: float
+
+
 class _Shelf:
     """One backend's entries. A write replaces the whole shelf, so a read that began before it
     fills a shelf that no one looks at any more."""
 
-    def __init__(self, seconds: float, clock: Clock) -> None:
+    def __init__(self) -> None:
         self.flights: dict[Hashable, asyncio.Future[Any]] = {}
-        self.entries: TTLCache[Hashable, Any] | None = None
-        if seconds:
-            self.entries = TTLCache(_CAPACITY, seconds, lambda: clock().timestamp(), _weight)
+        self.entries: LRUCache[Hashable, _Entry] = LRUCache(_CAPACITY, lambda e: _weight(e.value))
 
 
 class Cache:
@@ -53,75 +68,70 @@ class Cache:
         self._seconds = seconds
         self._epochs = epochs
         self._clock = clock
-        self._shelves = {name: _Shelf(ttl, clock) for name, ttl in seconds.items()}
+        self._shelves = {name: _Shelf() for name in seconds}
         self._seen: dict[str, int] = {}
         self._unannounced: set[str] = set()
         self._trusted_until = 0.0
+        self._generation = 0
         self.watching = asyncio.Event()
 
-    async def read(self, backend: str, key: Hashable, fetch: Callable[[], Awaitable[T]]) -> T:
-        async def fetch_one(_: Sequence[Hashable]) -> list[T | Failure]:
-            return [await fetch()]
-
-        return sole(await self.read_many(backend, [key], fetch_one))
+    @property
+    def generation(self) -> int | None:
+        """Changes with every write to plans. None while other processes' writes could be missed."""
+        return self._generation if time.monotonic() < self._trusted_until else None
 
     async def read_many(
-        self,
-        backend: str,
-        keys: Sequence[K],
-        fetch: Callable[[Sequence[K]], Awaitable[Sequence[T | Failure]]],
+        self, backend: str, keys: Sequence[K], fetch: Fetch[K, T], freshness: Freshness
     ) -> list[T | Failure]:
         """Fetches, in one call, the keys that are neither cached nor already being fetched."""
-        shelf = self._shelves[backend]
-        entries = shelf.entries if time.monotonic() < self._trusted_until else None
+        shelf, seconds = self._shelves[backend], self._seconds[backend]
+        now = self._clock().timestamp() if seconds and self.generation is not None else None
         # A trusted read never waits behind an untrusted one, which has less of the rate budget.
         trusted = current_call().trusted
-        found: dict[K, T | Failure] = {}
-        theirs, mine = {}, []
-        for key in dict.fromkeys(keys):
-            if entries is not None and (value := entries.get(key)) is not None:
-                found[key] = value
-            elif flight := shelf.flights.get((trusted, key)):
-                theirs[key] = flight
-            else:
-                mine.append(key)
-        if mine:
-            found |= await self._lead(shelf, trusted, mine, fetch)
-        again = []
-        for key, flight in theirs.items():
-            value = (await asyncio.shield(flight)).get(key)
-            if value is None or isinstance(value, CallBudgetSpent):
-                again.append(key)  # the leader's own trouble, not the backend's
-            else:
-                found[key] = value
-        if again:
-            found.update(zip(again, await self.read_many(backend, again, fetch), strict=True))
-        return [found[key] for key in keys]
+        found: dict[K, _Entry] = {}
+        missing = list(dict.fromkeys(keys))
+        while missing:
+            theirs, mine = {}, []
+            for key in missing:
+                if now and (entry := shelf.entries.get(key)) and entry.expires > now:
+                    found[key] = entry
+                elif flight := shelf.flights.get((trusted, key)):
+                    theirs[key] = flight
+                else:
+                    mine.append(key)
+            if mine:
+                found |= await self._lead(shelf, trusted, mine, fetch, seconds)
+            missing = []
+            for key, flight in theirs.items():
+                entry = (await asyncio.shield(flight)).get(key)
+                if entry and not isinstance(entry.value, CallBudgetSpent):
+                    found[key] = entry
+                else:  # the leader's own trouble, not the backend's
+                    missing.append(key)
+        for entry in found.values():
+            freshness.until = min(freshness.until, entry.expires)
+        return [found[key].value for key in keys]
 
     async def _lead(
-        self,
-        shelf: _Shelf,
-        trusted: bool,
-        keys: Sequence[K],
-        fetch: Callable[[Sequence[K]], Awaitable[Sequence[T | Failure]]],
-    ) -> dict[K, T | Failure]:
+        self, shelf: _Shelf, trusted: bool, keys: Sequence[K], fetch: Fetch[K, T], seconds: float
+    ) -> dict[K, _Entry]:
         flight = asyncio.get_running_loop().create_future()
         for key in keys:
             shelf.flights[trusted, key] = flight
-        fetched: dict[K, T | Failure] = {}
+        fetched: dict[K, _Entry] = {}
         try:
-            fetched = dict(zip(keys, await fetch(keys), strict=True))
+            values = await fetch(keys)
+            expires = seconds and self._clock().timestamp() + seconds
+            for key, value in zip(keys, values, strict=True):
+                fetched[key] = entry = _Entry(value, 0 if isinstance(value, Failure) else expires)
+                if entry.expires and _weight(value) <= _CAPACITY:
+                    shelf.entries[key] = entry
         except Failure as failure:
-            fetched = dict.fromkeys(keys, failure)
+            fetched = dict.fromkeys(keys, _Entry(failure, 0))
         finally:
             for key in keys:
                 del shelf.flights[trusted, key]
             flight.set_result(fetched)
-        if shelf.entries is not None:
-            for key, value in fetched.items():
-                if not isinstance(value, Failure):
-                    with suppress(ValueError):  # larger than the whole cache
-                        shelf.entries[key] = value
         return fetched
 
     async def invalidate(self, backend: str) -> None:
@@ -160,4 +170,5 @@ class Cache:
             await self.invalidate(self._unannounced.pop())
 
     def _drop(self, backend: str) -> None:
-        self._shelves[backend] = _Shelf(self._seconds[backend], self._clock)
+        self._shelves[backend] = _Shelf()
+        self._generation += 1

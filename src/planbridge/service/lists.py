@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from planbridge.backends.base import Backend, Batch, Window
+from planbridge.backends.base import Backend, Batch, Window, sole
 from planbridge.backends.capabilities import INPUTS, PLAN_SORT, Operation, Support
 from planbridge.domain.contracts import Contract
 from planbridge.domain.errors import Failure, refuse
@@ -50,11 +50,10 @@ async def list_plans(
         native_sort = sort if declared.rule(PLAN_SORT).support is Support.NATIVE else None
 
         async def fetch(window: Window) -> Batch[Plan]:
-            return await scope.cache.read(
-                backend.name,
-                (wanted, native_sort, window),
-                lambda: backend.list_plans(wanted, native_sort, window),
-            )
+            async def ask(_: object) -> list[Batch[Plan]]:
+                return [await backend.list_plans(wanted, native_sort, window)]
+
+            return sole(await scope.cached(backend, [(wanted, native_sort, window)], ask))
 
         return Pager(
             fetch,
@@ -67,8 +66,6 @@ async def list_plans(
 
     connection = Connection(backends, pager, (allowed, sort))
     await connection.fill(page.first, page.after)
-    if connection.failures:
-        scope.cache_seconds = 0
     return connection
 
 

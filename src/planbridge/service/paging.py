@@ -59,16 +59,19 @@ class Pager(Generic[Row]):
         rows: list[Row] = []
         # For each row, its vendor page's token, or its own where the backend has one.
         tokens: list[str | None] = []
-        seen: set[str] = set()
         exact = False
         async for token, batch, start in self._pages_after(after, size):
             exact = batch.row_tokens is not None
-            for index in range(start, len(batch.rows)):
-                row = batch.rows[index]
-                if row.external_id not in seen and self.matches(row):
-                    seen.add(row.external_id)
-                    rows.append(row)
-                    tokens.append(batch.row_tokens[index] if batch.row_tokens else token)
+            fresh = list(filter(self.matches, batch.rows[start:]))
+            if rows:  # a row may have slipped from the last page onto this one
+                seen = {row.external_id for row in rows}
+                fresh = [row for row in fresh if row.external_id not in seen]
+            rows += fresh
+            if batch.row_tokens:
+                own = dict(zip(map(id, batch.rows), batch.row_tokens, strict=True))
+                tokens += [own[id(row)] for row in fresh]
+            else:
+                tokens += [token] * len(fresh)
             if len(rows) > want:
                 break
 

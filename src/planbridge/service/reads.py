@@ -40,7 +40,7 @@ async def get_plans(scope: Scope, name: str, plan_ids: Sequence[str]) -> list[Pl
         if isinstance(plan, NotFound)
         or (isinstance(plan, Plan) and not scope.caller.sees_plan(plan))
         else plan
-        for plan in await scope.cache.read_many(name, plan_ids, backend.get_plans)
+        for plan in await scope.cached(backend, plan_ids, backend.get_plans)
     ]
 
 
@@ -64,7 +64,7 @@ async def get_options_of_contracts(
     backend = scope.origin(name)
     if not backend.capabilities.allows(Operation.PLAN):
         return [None] * len(refs)
-    plans = await scope.cache.read_many(name, [ref.plan_id for ref in refs], backend.get_plans)
+    plans = await scope.cached(backend, [ref.plan_id for ref in refs], backend.get_plans)
     found = (
         plan.option(ref.key) if isinstance(plan, Plan) else plan
         for ref, plan in zip(refs, plans, strict=True)
@@ -108,7 +108,7 @@ async def get_offers(
 ) -> list[Offer | Failure]:
     backend = scope.backend(name, Operation.OFFER)
     plain = [with_plain_ids(target, backend) for target in targets]
-    return await scope.cache.read_many(name, plain, backend.get_offers)
+    return await scope.cached(backend, plain, backend.get_offers)
 
 
 def quote(

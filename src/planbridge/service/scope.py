@@ -3,7 +3,6 @@
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
 from datetime import datetime
-from functools import cached_property
 from typing import Any, TypeVar
 
 from planbridge.backends.base import Backend
@@ -14,6 +13,7 @@ from planbridge.domain.contracts import Address, Customer
 from planbridge.domain.errors import Failure, NotFound, Outcome, OutcomeUnknown, Unsupported, refuse
 from planbridge.domain.validation import check_id
 from planbridge.service.access import Caller, Shopper
+from planbridge.service.cache import Fetch, Freshness, K
 from planbridge.service.gateway import Gateway
 from planbridge.service.idempotency import KeyedWrite
 from planbridge.service.incidents import log_unexpected
@@ -27,16 +27,23 @@ class Scope:
         self._gateway = gateway
         self.caller = caller
         self.limits = gateway.config.limits
-        self.cache = gateway.cache
         trusted = caller.has_key or (mutates and isinstance(caller, Shopper))
         self.call = Call(trusted, self.limits.vendor_calls)
-        self.cache_seconds: float | None = None
-        """How long the answer may be kept: the least among the backends that were reached."""
+        self.freshness = Freshness()
+        self.moment: datetime | None = None
+        """Set once the operation has asked for the time."""
 
-    @cached_property
+    @property
     def now(self) -> datetime:
         """One moment for the whole operation."""
-        return self._gateway.clock()
+        self.moment = self.moment or self._gateway.clock()
+        return self.moment
+
+    def cached(
+        self, backend: Backend[Any], keys: Sequence[K], fetch: Fetch[K, T]
+    ) -> Awaitable[list[T | Failure]]:
+        """For plans and offers only."""
+        return self._gateway.cache.read_many(backend.name, keys, fetch, self.freshness)
 
     def name_of(self, backend: str | None) -> str:
         return self._gateway.config.default_backend_name if backend is None else backend
@@ -55,9 +62,6 @@ class Scope:
             raise NotFound(f"There is no such backend. Those open to you: {names}.", *field)
         if not self.caller.may(operation, backend):
             raise self.caller.refusal(f"{operation} on {name}")
-        seconds = backend.settings.cache_seconds
-        if self.cache_seconds is None or seconds < self.cache_seconds:
-            self.cache_seconds = seconds
         return backend
 
     def backends(self, names: Sequence[str] | None, operation: Operation) -> list[Backend[Any]]:
@@ -97,7 +101,7 @@ class Scope:
         try:
             yield
         finally:  # a failure, too, may have changed something
-            await self.cache.invalidate(backend.name)
+            await self._gateway.cache.invalidate(backend.name)
 
     async def write(self, send: Callable[[], Awaitable[Outcome[T]]]) -> Outcome[T]:
         """Runs a backend's write. Once a vendor has accepted a call, no failure is definite."""

@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from typing import Any
-from urllib.parse import quote, urlencode
+from urllib.parse import quote
 
 import httpx
 
@@ -31,6 +31,7 @@ from planbridge.domain.errors import (
 Query = Mapping[str, str | int | bool | Sequence[str] | None]
 """None leaves a key out, and a list repeats it."""
 
+_NO_BODY = httpx.ByteStream(b"")
 _ATTEMPTS = 3
 _BACKOFF_SECONDS = 0.1
 _LONGEST_HOLD_SECONDS = 600
@@ -49,7 +50,8 @@ def route(template: str, *ids: str | int) -> str:
 @dataclass(slots=True)
 class _Exchange:
     method: str
-    url: str
+    target: str
+    """The path and query, already encoded."""
     headers: dict[str, str]
     body: bytes | None
     call: Call
@@ -77,7 +79,9 @@ class VendorClient:
         self._name = name
         self._settings = settings
         self._host = host
-        self._url = url
+        base = httpx.URL(url)
+        self._origin = base.copy_with(raw_path=b"/")
+        self._prefix = base.raw_path.decode().rstrip("/")
         self._headers = {"accept": "application/json", "user-agent": "planbridge", **headers}
         self._secrets = settings.secrets()
         self._refusal = refusal
@@ -110,7 +114,7 @@ class VendorClient:
         loop = asyncio.get_running_loop()
         exchange = _Exchange(
             method,
-            self._url + path + _query_string(query),
+            self._prefix + path + _query_string(query),
             {**self._headers, **(headers or {})},
             None if json is None else encode(json),
             current_call(),
@@ -215,13 +219,16 @@ class VendorClient:
         # Straight to the transport: a client would add cookies, redirects and logging of URLs.
         request = httpx.Request(
             exchange.method,
-            exchange.url,
+            self._origin,
             headers=exchange.headers,
             content=exchange.body,
-            extensions=self._extensions,
+            stream=None if exchange.is_write else _NO_BODY,  # spares a read httpx's encoding
+            # httpx's own way to give a path that it need not parse again.
+            extensions={"target": exchange.target.encode(), **self._extensions},
         )
         response = await self._transport.handle_async_request(request)
-        body = await response.aread()
+        whole = response.stream
+        body = b"".join(whole) if type(whole) is httpx.ByteStream else await response.aread()
         return Reply(
             self._name, exchange.method, response.status_code, response.headers, body, self._secrets
         )
@@ -246,9 +253,16 @@ def _lost(exchange: _Exchange, cause: str, on_read: type[Failure] = VendorUnavai
 
 
 def _query_string(query: Query | None) -> str:
-    pairs = [
-        (key, str(value).lower() if isinstance(value, bool) else value)
-        for key, value in (query or {}).items()
-        if value is not None
-    ]
-    return "?" + urlencode(pairs, doseq=True, quote_via=quote) if pairs else ""
+    pairs = []
+    for key, value in query.items() if query else ():
+        if isinstance(value, str):
+            pairs.append(f"{_quoted(key)}={_quoted(value)}")
+        elif isinstance(value, int):
+            pairs.append(f"{_quoted(key)}={str(value).lower()}")
+        elif value is not None:
+            pairs += (f"{_quoted(key)}={_quoted(item)}" for item in value)
+    return "?" + "&".join(pairs) if pairs else ""
+
+
+def _quoted(text: str) -> str:
+    return text if _is_segment(text) else quote(text, safe="")

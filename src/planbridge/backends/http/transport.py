@@ -30,6 +30,10 @@ def _timeout(connect: float | None) -> aiohttp.ClientTimeout:
     return aiohttp.ClientTimeout(connect=connect)
 
 
+def _origin(url: httpx.URL) -> str:
+    return f"{url.scheme}://{url.netloc.decode()}"
+
+
 class AiohttpTransport(httpx.AsyncBaseTransport):
     """Raises `httpx.ConnectError` only where nothing was sent. Stops reading a reply, after
     decompression, past the request's `max_reply_bytes` extension."""
@@ -40,13 +44,14 @@ class AiohttpTransport(httpx.AsyncBaseTransport):
     async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
         session = self._session or self._open()
         room = request.extensions["max_reply_bytes"]
+        target = request.extensions.get("target") or request.url.raw_path
         chunks = []
         try:
             async with session.request(
                 request.method,
-                URL(str(request.url), encoded=True),
-                headers=request.headers.multi_items(),
-                data=request.content or None,
+                URL(_origin(request.url) + target.decode(), encoded=True),
+                headers=[(name.decode(), value.decode()) for name, value in request.headers.raw],
+                data=None if request.method == "GET" else request.content or None,
                 allow_redirects=False,
                 timeout=_timeout(request.extensions["timeout"]["connect"]),
                 ssl=_tls() if request.url.scheme == "https" else True,
