@@ -37,6 +37,7 @@ async def gateway(start_gateway):
         (CHAIN, "depth"),
         ("{" + "".join(f" a{i}: __typename" for i in range(101)) + "}", "aliases"),
         (DOUBLING, "fields"),
+        ("{" + " __typename" * 400 + "}", "fields"),
         (CYCLE, "cost"),
         (QUOTES, "cost"),
     ],

@@ -1,16 +1,23 @@
 from pathlib import Path
 
-from graphql import GraphQLEnumType, build_schema, is_specified_scalar_type
+import pytest
+from graphql import GraphQLEnumType, build_schema, find_breaking_changes, is_specified_scalar_type
 
 from planbridge.api.schema import SCHEMA, sdl
 from planbridge.backends.capabilities import FIELDS
 from planbridge.backends.registry import backend_class
 
 COMMITTED = Path(__file__).parents[2] / "schema.graphql"
+RELEASED = sorted(Path(__file__).with_name("released").iterdir())
 
 
 def test_the_committed_schema_is_the_codes():
     assert COMMITTED.read_text() == sdl(), "run `make generate`"
+
+
+@pytest.mark.parametrize("released", RELEASED, ids=lambda path: path.stem)
+def test_no_released_schema_is_broken(released):
+    assert find_breaking_changes(build_schema(released.read_text()), build_schema(sdl())) == []
 
 
 def test_every_element_is_described():

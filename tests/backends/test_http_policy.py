@@ -179,6 +179,27 @@ async def test_a_failing_vendor_is_left_alone(vendor, connect):
     assert len(vendor.requests) == 5
 
 
+async def test_anonymous_failures_do_not_pause_a_merchants_writes(vendor, connect):
+    client = connect()
+    vendor.inject(Fault(status=500), times=5)
+    CURRENT.set(Call(trusted=False))
+    for _ in range(3):
+        with pytest.raises(errors.VendorUnavailable):
+            await client.get("/thing")
+    CURRENT.set(Call(trusted=True))
+    assert ((await client.send("POST", "/thing")).status, len(vendor.requests)) == (200, 6)
+
+
+async def test_anonymous_traffic_stands_back_after_the_vendors_own_429(vendor, connect):
+    client = connect(timeout_seconds=2)
+    vendor.inject(Fault(status=429))
+    CURRENT.set(Call(trusted=False))
+    with pytest.raises(errors.VendorRateLimited):
+        await client.get("/thing")
+    CURRENT.set(Call(trusted=True))
+    assert ((await client.send("POST", "/thing")).status, len(vendor.requests)) == (200, 2)
+
+
 def test_an_open_breaker_tries_one_request_and_closes_if_it_works():
     breaker = Breaker()
     for _ in range(5):

@@ -21,6 +21,7 @@ from graphql import (
     validate,
     visit,
 )
+from graphql.validation.rules import overlapping_fields_can_be_merged
 
 from planbridge.api.context import Context
 from planbridge.api.cost import Cost, measure
@@ -35,6 +36,10 @@ _CACHE_SIZE = 60_000
 """In tokens and fields, each of which holds about half a kilobyte."""
 _VARIANTS = 8
 """Per operation: how many combinations of `@skip` and `@include` values get projections."""
+
+
+# Checking that repeated fields can merge is quadratic. The stock budget allows a second of it.
+overlapping_fields_can_be_merged.MAX_COMPLEXITY_BUDGET = 100_000
 
 
 class BadDocument(Exception):
@@ -117,6 +122,8 @@ class Engine:
         document = self._parse(query)
         costs = measure(document, self._limits)
         if errors := validate(SCHEMA, document, max_errors=20):
+            if errors[0].message == "Validation aborted.":
+                raise LimitExceeded("The document selects the same fields too many times (fields).")
             raise BadDocument(errors)
         operation: OperationDefinitionNode | None = get_operation_ast(document, operation_name)
         if operation is None:

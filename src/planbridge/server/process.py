@@ -13,7 +13,7 @@ from uvicorn.supervisors.multiprocess import Multiprocess, Process
 
 from planbridge.config.errors import SetupError
 from planbridge.config.model import Config
-from planbridge.server.corked import CorkedProtocol
+from planbridge.server.connection import Connection
 from planbridge.server.lean import call_in_worker
 from planbridge.server.logs import configure_logs
 from planbridge.server.sockets import listen, url_of
@@ -39,7 +39,7 @@ def serve(config: Config, host: str, port: int, workers: int) -> None:
             factory=True,
             workers=workers,
             loop="auto",  # uvloop, on every system that has it
-            http=CorkedProtocol,
+            http=Connection,
             ws="none",
             lifespan="on",
             log_config=None,
@@ -100,12 +100,21 @@ class _Supervisor(Multiprocess):
     def keep_subprocess_alive(self) -> None:
         """uvicorn gives up when a new worker cannot start, as none can in a database outage."""
         for index, worker in enumerate(self.processes):
-            if not self.should_exit.is_set() and not worker.is_alive(_WORKER_ANSWERS_SECONDS):
+            if not self.should_exit.is_set() and not self._answers(worker):
                 worker.kill()
                 worker.join()
                 log.error("worker_replaced", pid=worker.pid, exit_code=worker.exitcode)
                 self.processes[index] = Process(self.config, self.sockets)
                 self.processes[index].start()
+
+    def _answers(self, worker: Process) -> bool:
+        """In short waits: one long one would outlast a worker that dies, and hold up a signal."""
+        for _ in range(_WORKER_ANSWERS_SECONDS):
+            if self.signal_queue or worker.ping(1):
+                return True
+            if not worker.process.is_alive():
+                break
+        return False
 
     def terminate_all(self) -> None:
         # Left open here, the port would take connections that no worker will ever answer.

@@ -71,5 +71,5 @@ class Gateway:
 
 
 async def _stop(task: asyncio.Task[None]) -> None:
-    task.cancel()
-    await asyncio.wait([task])
+    while task.cancel():  # a driver that is in mid-call may turn the first into its own error
+        await asyncio.wait([task], timeout=1)

@@ -54,6 +54,7 @@ class Epochs:
                     await connection.rollback()  # notices arrive only between transactions
                     yield epochs
                     with suppress(TimeoutError):
-                        await asyncio.wait_for(noticed.wait(), _POLL_SECONDS)
+                        async with asyncio.timeout(_POLL_SECONDS):
+                            await noticed.wait()
             finally:
                 await connection.invalidate()  # a listening connection must not be pooled again

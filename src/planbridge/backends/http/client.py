@@ -55,6 +55,7 @@ class _Exchange:
     headers: dict[str, str]
     body: bytes | None
     call: Call
+    breaker: Breaker
     deadline: float
     send_by: float
     """Half the time is kept for the reply, so that a write is not sent only to time out."""
@@ -92,7 +93,8 @@ class VendorClient:
         }
         per_minute = settings.requests_per_minute
         self._rate = RateWindow(per_minute and max(1, per_minute // host.workers))
-        self._breaker = Breaker()
+        # One for each kind of traffic, so that no stranger's requests can pause a merchant's.
+        self._breakers = {True: Breaker(), False: Breaker()}
         self._slots = asyncio.Semaphore(settings.max_concurrency)
         self._untrusted_slots = asyncio.Semaphore(max(1, settings.max_concurrency * 3 // 4))
 
@@ -111,13 +113,14 @@ class VendorClient:
         headers: Mapping[str, str] | None = None,
     ) -> Reply:
         """Gives a successful reply or raises a `Failure`. Build `path` with `route`."""
-        loop = asyncio.get_running_loop()
+        loop, call = asyncio.get_running_loop(), current_call()
         exchange = _Exchange(
             method,
             self._prefix + path + _query_string(query),
             {**self._headers, **(headers or {})},
             None if json is None else encode(json),
-            current_call(),
+            call,
+            self._breakers[call.trusted],
             deadline=loop.time() + self._settings.timeout_seconds,
             send_by=loop.time() + self._settings.timeout_seconds / 2,
         )
@@ -130,7 +133,7 @@ class VendorClient:
         except TimeoutError:
             cause = f"{self._name} did not answer within {self._settings.timeout_seconds:g} s."
             if exchange.in_flight:
-                self._breaker.failed(loop.time())
+                exchange.breaker.failed(loop.time())
             raise (
                 _lost(exchange, cause) if exchange.in_flight else VendorUnavailable(cause)
             ) from None
@@ -141,7 +144,7 @@ class VendorClient:
     async def _with_retries(self, exchange: _Exchange, loop: asyncio.AbstractEventLoop) -> Reply:
         attempt = 0
         while True:
-            if not self._breaker.admits(loop.time()):
+            if not exchange.breaker.admits(loop.time()):
                 raise VendorUnavailable(f"{self._name} keeps failing, so calls to it are paused.")
             await self._wait_for_turn(exchange, loop)
             share = nullcontext() if exchange.call.trusted else self._untrusted_slots
@@ -192,18 +195,20 @@ class VendorClient:
             cause = f"The reply of {self._name} is over {self._settings.max_reply_bytes} bytes."
             raise _lost(exchange, cause, VendorBadResponse) from None
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
-            self._breaker.failed(loop.time())
+            exchange.breaker.failed(loop.time())
             raise VendorUnavailable(f"{self._name} could not be reached ({error}).") from None
         except httpx.TransportError:
-            self._breaker.failed(loop.time())
+            exchange.breaker.failed(loop.time())
             raise _lost(exchange, f"The connection to {self._name} was lost.") from None
 
         if reply.status in (429, 503):
             self._rate.hold_until(loop.time() + self._retry_after(reply))
+        if reply.status == 429:
+            self._rate.make_room(loop.time())
         if reply.status >= 500:
-            self._breaker.failed(loop.time())
+            exchange.breaker.failed(loop.time())
             raise _lost(exchange, reply.message)
-        self._breaker.succeeded()
+        exchange.breaker.succeeded()
         if 300 <= reply.status < 400:
             cause = f"{self._name} answered with a redirect, which is not followed. Check base_url."
             # After a write, these two can mean "done, and the result is over there".

@@ -6,6 +6,7 @@ All times are the event loop's.
 from collections import deque
 
 _WINDOW_SECONDS = 60
+_ROOM_SECONDS = 3
 _FAILURES_TO_OPEN = 5
 _OPEN_SECONDS = 5
 
@@ -19,12 +20,14 @@ class RateWindow:
     def __init__(self, per_minute: int) -> None:
         self._per_minute = per_minute
         self._sent: deque[float] = deque()
-        self._not_before = 0.0
+        self._not_before = self._trusted_only_until = 0.0
 
     def take(self, now: float, *, trusted: bool, write: bool) -> float:
         """Counts a request and gives 0, or gives the seconds to wait before asking again."""
         if now < self._not_before:
             return self._not_before - now
+        if not trusted and now < self._trusted_only_until:
+            return self._trusted_only_until - now
         if not self._per_minute:
             return 0
         while self._sent and self._sent[0] <= now - _WINDOW_SECONDS:
@@ -35,6 +38,10 @@ class RateWindow:
             return self._sent[-allowed] + _WINDOW_SECONDS - now
         self._sent.append(now)
         return 0
+
+    def make_room(self, now: float) -> None:
+        """The vendor's real limit is reached, whatever ours is: untrusted traffic stands back."""
+        self._trusted_only_until = now + _ROOM_SECONDS
 
     def hold_until(self, moment: float) -> None:
         self._not_before = max(self._not_before, moment)

@@ -1,6 +1,6 @@
 import asyncio
 
-from planbridge.server.corked import _Corked
+from planbridge.server.connection import _Corked
 
 
 class Wire:
