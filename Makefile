@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
 .PHONY: run test lint generate test-live test-clients fault-run bench
 
-run: $(INSTALLED)  ## the demo: the gateway, sample data and five simulators
+run: .venv/runnable  ## the demo: the gateway, sample data and five simulators
 	$(BIN)/planbridge demo $(ARGS)
 
 test: $(INSTALLED)  ## the test suite
@@ -32,8 +33,12 @@ fault-run: $(INSTALLED)  ## keyed creates under vendor faults and SIGKILL
 bench: $(INSTALLED)  ## side by side with Hive Gateway; needs wrk and npm
 	$(BIN)/python -m tests.bench.run $(ARGS)
 
-$(INSTALLED): pyproject.toml constraints.txt
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Planbridge needs Python 3.11 or later.")'
+.venv/runnable: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit("Planbridge needs Python 3.11 or later." if sys.version_info < (3, 11) else 0)'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(INSTALL) .
+	touch $@
+
+$(INSTALLED): .venv/runnable
+	$(INSTALL) '.[dev]'
 	touch $@
