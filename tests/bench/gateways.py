@@ -7,8 +7,9 @@ from statistics import median
 from tests.bench import hive, queries
 from tests.bench import vendor as stand_in
 from tests.bench.load import CONNECTIONS, Load, Side
-from tests.bench.processes import planbridge, progress
+from tests.bench.processes import planbridge
 from tests.bench.report import Target, first_line, number, table
+from tests.external import node_modules, progress
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ _OURS = "Planbridge"
 
 
 def compare(names, options, folder, report):
-    modules, details = hive.install(), []
+    modules, details = node_modules("hive", hive.PACKAGES), []
     with stand_in.running(folder) as vendor:
         project = hive.compose(modules, vendor, folder)
         for name in names:

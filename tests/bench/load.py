@@ -6,9 +6,10 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.bench.processes import BenchError, Server, data_of, expect, started
+from tests.bench.processes import Server, data_of, expect
 from tests.bench.queries import SLOT, Query
 from tests.bench.vendor import PRODUCTS
+from tests.external import Failed, started
 
 CONNECTIONS = 32
 
@@ -70,20 +71,20 @@ class Load:
         result, example, resident = self._wrk(side, seconds, first, length)
         self._loaded, answers = result["last"], result["requests"]
         if result["wrong"]:
-            raise BenchError(f"{name} gave {result['wrong']} wrong answers, such as: {example}")
+            raise Failed(f"{name} gave {result['wrong']} wrong answers, such as: {example}")
         if result["socket_errors"] or not answers:
-            raise BenchError(
+            raise Failed(
                 f"{name} gave {answers} answers, with {result['socket_errors']} socket errors "
                 f"or timeouts.\n{side.server.log_end()}"
             )
         # This waits behind the requests that wrk left, so they do not run into the next spell.
         self.check(side)
         if (lines := side.server.log_lines(log_start)) < answers:
-            raise BenchError(f"{name} logged {lines} of {answers} requests; both sides log all.")
+            raise Failed(f"{name} logged {lines} of {answers} requests; both sides log all.")
         asked = range(first + self._step, self._loaded + 1)
         calls = [count for product, count in self._vendor.served().items() if product in asked]
         if self._step and len(calls) < answers:
-            raise BenchError(
+            raise Failed(
                 f"{name} gave {answers} answers from vendor reads of only {len(calls)} products, "
                 "so something was shared or cached."
             )
@@ -100,12 +101,12 @@ class Load:
         with started(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as wrk:
             while wrk.poll() is None:
                 if time.monotonic() > deadline:
-                    raise BenchError("wrk did not end in time.")
+                    raise Failed("wrk did not end in time.")
                 time.sleep(_SAMPLE_SECONDS)
                 self.check(side)
                 resident = max(resident, side.server.resident_bytes())
             output = wrk.stdout.read().decode(errors="replace")
         result, _, example = output.partition("\nRESULT ")[2].partition("\n")
         if not result:
-            raise BenchError(f"wrk did not succeed:\n{output}")
+            raise Failed(f"wrk did not succeed:\n{output}")
         return json.loads(result), example, resident

@@ -1,34 +1,17 @@
 """Starts servers on loopback, talks to them, and always stops them."""
 
 import json
-import os
-import socket
 import subprocess
 import sys
 import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
-import psutil
-
-HOST = "127.0.0.1"
+from tests.external import HOST, Failed, bare_environment, free_port, process_tree, started
 
 _BOOT_SECONDS = 120
-
-
-class BenchError(Exception):
-    """The run cannot give figures that hold; the message says why."""
-
-
-def progress(message):
-    print(message, file=sys.stderr, flush=True)
-
-
-def free_port():
-    with socket.create_server((HOST, 0)) as listener:
-        return listener.getsockname()[1]
 
 
 @dataclass
@@ -57,10 +40,10 @@ class Server:
             connection.request("POST", "/graphql", body.encode(), headers)
             return _body(self.name, connection)
         except (OSError, HTTPException) as error:
-            raise BenchError(f"{self.name} did not answer: {error!r}\n{self.log_end()}") from None
+            raise Failed(f"{self.name} did not answer: {error!r}\n{self.log_end()}") from None
 
     def resident_bytes(self):
-        return sum(process.memory_info().rss for process in _tree(self.process))
+        return sum(process.memory_info().rss for process in process_tree(self.process))
 
     def log_lines(self, offset):
         with self.log.open("rb") as log:
@@ -75,45 +58,20 @@ def _body(name, connection):
     response = connection.getresponse()
     body = response.read()
     if response.status != 200:
-        raise BenchError(f"{name} answered {response.status}: {body[:1000]!r}")
+        raise Failed(f"{name} answered {response.status}: {body[:1000]!r}")
     return body
 
 
 def data_of(name, answer):
     parsed = json.loads(answer)
     if "errors" in parsed:
-        raise BenchError(f"{name} answered with errors: {json.dumps(parsed['errors'])[:1000]}")
+        raise Failed(f"{name} answered with errors: {json.dumps(parsed['errors'])[:1000]}")
     return parsed["data"]
 
 
 def expect(what, found, wanted):
     if found != wanted:
-        raise BenchError(f"{what} is wrong.\nWanted: {wanted!s:.1500}\nFound:  {found!s:.1500}")
-
-
-def _tree(process):
-    parent = psutil.Process(process.pid)
-    return [parent, *parent.children(recursive=True)]
-
-
-@contextmanager
-def started(command, **options):
-    """Yields the process. At the end it is gone, and so are its children."""
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, **options) as process:
-        try:
-            yield process
-        finally:
-            tree = _tree(process) if process.poll() is None else []
-            for stop in (psutil.Process.terminate, psutil.Process.kill):
-                for member in tree:
-                    with suppress(psutil.NoSuchProcess):
-                        stop(member)
-                _, tree = psutil.wait_procs(tree, 5)
-
-
-def bare_environment(folder):
-    """Without the caller's proxies, tracing endpoints, registry tokens or gateway settings."""
-    return {"PATH": os.environ["PATH"], "HOME": str(folder), "TMPDIR": str(folder)}
+        raise Failed(f"{what} is wrong.\nWanted: {wanted!s:.1500}\nFound:  {found!s:.1500}")
 
 
 @contextmanager
@@ -129,7 +87,7 @@ def serving(name, command, port, health_path, folder, *, env=None):
         deadline = time.monotonic() + _BOOT_SECONDS
         while not _answers(server, health_path):
             if process.poll() is not None or time.monotonic() > deadline:
-                raise BenchError(f"{name} did not start:\n{server.log_end()}")
+                raise Failed(f"{name} did not start:\n{server.log_end()}")
             time.sleep(0.1)
         yield server
 
@@ -137,7 +95,7 @@ def serving(name, command, port, health_path, folder, *, env=None):
 def _answers(server, path):
     try:
         server.get(path)
-    except (OSError, HTTPException, BenchError):
+    except (OSError, HTTPException, Failed):
         return False
     return True
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from tests.bench import gateways, queries, store
 from tests.bench import vendor as stand_in
 from tests.bench.load import wrk_command
-from tests.bench.processes import BenchError, progress
 from tests.bench.report import Report
+from tests.external import Failed, progress
 
 CASES = (*gateways.CASES, *store.CASES)
 
@@ -66,7 +66,7 @@ def _require_tools():
     missing = [f"{t} is not on the PATH: {c}." for t, c in cures.items() if not shutil.which(t)]
     if missing:
         without = f"The store's cases run without: --cases {' '.join(store.CASES)}"
-        raise BenchError("\n".join([*missing, without]))
+        raise Failed("\n".join([*missing, without]))
 
 
 def _vendor_only(folder):
@@ -80,7 +80,7 @@ def _vendor_only(folder):
                 progress(f"\n# {name}\n{shlex.join(command)}")
         progress("\nCtrl-C stops the vendor.")
         vendor.server.process.wait()
-        raise BenchError(f"The stand-in vendor stopped:\n{vendor.server.log_end()}")
+        raise Failed(f"The stand-in vendor stopped:\n{vendor.server.log_end()}")
 
 
 def _benchmark(options, folder):
@@ -90,7 +90,7 @@ def _benchmark(options, folder):
             _require_tools()
             gateways.compare(compared, options, folder, report)
         store.measure(options.cases, options, folder, report)
-    except BenchError:
+    except Failed:
         if report.targets:
             progress(f"Measured before the run failed:\n\n{report.markdown()}\n")
         raise
@@ -108,7 +108,7 @@ def main(arguments):
             if options.vendor_only:
                 _vendor_only(Path(folder))
             return _benchmark(options, Path(folder))
-    except BenchError as error:
+    except Failed as error:
         progress(error)
         return 1
     except KeyboardInterrupt:

@@ -15,10 +15,11 @@ import asyncpg
 from sqlalchemy import event
 
 from planbridge.testing.gateway import running_gateway
-from tests.bench.processes import BenchError, data_of, expect, planbridge, progress, toml
+from tests.bench.processes import data_of, expect, planbridge, toml
 from tests.bench.report import Target
 from tests.bench.shop import BACKEND, Shop, product_id
 from tests.bench.store_work import OFFER_FIELDS, WORK, offer_of
+from tests.external import Failed, progress
 
 CASES = ("statements", "sqlite", "postgresql")
 PLANS = 100_000
@@ -109,7 +110,7 @@ async def _statements(url):
             expect("The list of offers", offers, [offer_of(plan) for plan in range(size)])
             counts.append(len(seen.get()))
     if not all(counts):
-        raise BenchError("An offer was answered with no SQL statement seen.")
+        raise Failed("An offer was answered with no SQL statement seen.")
     return counts
 
 

@@ -12,7 +12,8 @@ import httpx
 from planbridge.sandbox.fluid import FluidSimulator
 from planbridge.sandbox.reorder import ReorderSimulator
 from planbridge.testing.gateway import ManualClock
-from tests.bench.processes import Server, free_port, serving, toml
+from tests.bench.processes import Server, serving, toml
+from tests.external import free_port
 
 PLANS = 50
 PRODUCTS = range(1_000_000, 10_000_000)

@@ -7,9 +7,8 @@ from pathlib import Path
 
 import httpx
 
-from tests.bench.processes import bare_environment
 from tests.clients import pages
-from tests.clients.install import Failed, output_of
+from tests.external import Failed, bare_environment, output_of
 
 _CONTRACTS = """{
   subscriptionContracts(backends: ["local"], first: 100) {

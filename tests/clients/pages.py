@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from textwrap import dedent
 
-from tests.clients.install import Failed
+from tests.external import Failed
 
 ROOT = Path(__file__).parents[2]
 

@@ -13,6 +13,7 @@ from anyio.from_thread import start_blocking_portal
 from planbridge.demo import running_demo
 from tests.clients import checks, install
 from tests.clients.twins import running_twins
+from tests.external import Failed, node_modules
 
 
 def report(client, results):
@@ -21,7 +22,7 @@ def report(client, results):
     def to_the_end():
         try:
             yield from results
-        except install.Failed as failure:
+        except Failed as failure:
             yield "could not finish", str(failure)
 
     failures = 0
@@ -35,7 +36,7 @@ def report(client, results):
 
 
 def run():
-    modules, python = install.node_modules(), install.gql_python()
+    modules, python = node_modules("clients", install.NPM), install.gql_python()
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="planbridge-clients-")))
         project = checks.node_project(folder, modules)
@@ -60,7 +61,7 @@ def main():
         signal.signal(number, lambda received, frame: sys.exit(128 + received))
     try:
         failures = run()
-    except install.Failed as failure:
+    except Failed as failure:
         print(failure, file=sys.stderr)
         return 1
     except KeyboardInterrupt:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import httpx
 
+from tests.external import Failed, node_modules
 from tests.live import medusa
 from tests.live.shop import SHOP_VARIABLE
 
@@ -23,7 +24,7 @@ def open_shop(client, password):
     def post(path, key, **body):
         response = client.post(path, json=body)
         if not response.is_success:
-            raise medusa.SetupError(f"POST {path} gave {response.status_code}: {response.text}")
+            raise Failed(f"POST {path} gave {response.status_code}: {response.text}")
         return response.json()[key]
 
     token = post("/auth/user/emailpass", "token", email=medusa.ADMIN_EMAIL, password=password)
@@ -81,14 +82,15 @@ def main(arguments):
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, frame: sys.exit(128 + received))
     try:
-        with medusa.running(medusa.install()) as (url, password):
+        modules = node_modules("reorder", medusa.MANIFEST["dependencies"])
+        with medusa.running(modules) as (url, password):
             with httpx.Client(base_url=url, timeout=120, trust_env=False) as client:
                 shop = open_shop(client, password)
             # As `testpaths`, the folder gives way to any paths among the arguments.
             pytest = [sys.executable, "-m", "pytest", "-m", "live", "-o", "testpaths=tests/live"]
             env = os.environ | {SHOP_VARIABLE: json.dumps(shop)}
             return subprocess.run([*pytest, *arguments], cwd=ROOT, env=env, check=False).returncode
-    except medusa.SetupError as error:
+    except Failed as error:
         print(error, file=sys.stderr)
         return 1
     except KeyboardInterrupt:

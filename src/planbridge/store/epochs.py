@@ -11,7 +11,6 @@ from planbridge.store.columns import metadata
 from planbridge.store.database import Database
 
 _CHANNEL = "planbridge_cache"
-_POLL_SECONDS = 0.4
 
 cache_epochs = Table(
     "cache_epochs",
@@ -36,7 +35,7 @@ class Epochs:
                 await connection.execute(select(func.pg_notify(_CHANNEL, "")))
             return int(result.scalar_one())
 
-    async def watch(self) -> AsyncGenerator[dict[str, int], None]:
+    async def watch(self, poll_seconds: float = 0.4) -> AsyncGenerator[dict[str, int], None]:
         """Yields every backend's epoch on each poll, and at once on PostgreSQL's notice.
 
         Polling goes on beside LISTEN, since a pooler in transaction mode loses notices.
@@ -54,7 +53,7 @@ class Epochs:
                     await connection.rollback()  # notices arrive only between transactions
                     yield epochs
                     with suppress(TimeoutError):
-                        async with asyncio.timeout(_POLL_SECONDS):
+                        async with asyncio.timeout(poll_seconds):
                             await noticed.wait()
             finally:
                 await connection.invalidate()  # a listening connection must not be pooled again
