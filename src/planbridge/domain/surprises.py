@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from planbridge.domain.errors import FieldPath, Notice
 from planbridge.domain.intervals import IntervalUnit
-from planbridge.domain.plans import OptionDraft
+from planbridge.domain.plans import DiscountType, OptionDraft
 from planbridge.domain.pricing import BillingRules
 
 # For each rule, what it means when it is true and when it is false.
@@ -21,6 +21,10 @@ _MEANING = {
     "clamps_to_month_end": (
         "a billing day that a month lacks becomes its last day",
         "a billing day that a month lacks runs into the next month, and stays there",
+    ),
+    "rounds_half_up": (
+        "a percentage is rounded half up",
+        "a percentage is rounded in floating point, which can differ by a cent",
     ),
     "enforces_minimum": (
         "a customer cannot cancel before the minimum",
@@ -41,6 +45,11 @@ def rule_changes(
             "clamps_to_month_end",
             "billingInterval",
             interval and interval.base.unit is IntervalUnit.MONTH,
+        ),
+        (
+            "rounds_half_up",
+            "discounts",
+            any(discount.type is DiscountType.PERCENTAGE for discount in option.discounts),
         ),
         ("enforces_minimum", "minCycles", option.min_cycles),
         ("enforces_minimum", "minimumTerm", option.minimum_term),
