@@ -3,6 +3,7 @@ import pytest
 from planbridge.sandbox.appstle import AppstleSimulator
 from planbridge.sandbox.base import Fault
 from planbridge.sandbox.fluid import FluidSimulator
+from planbridge.sandbox.reorder import ReorderSimulator
 from tests.inputs import contract_input, places, plan_input
 
 PAGE = """nodes { backend name } edges { cursor } pageInfo { hasNextPage endCursor }
@@ -116,3 +117,21 @@ async def test_list_rows_are_fetched_whole_only_for_fields_that_they_lack(start_
     [edge], [failure] = found["edges"], found["failures"]
     assert edge["node"] == {"lines": [{"quantity": 1}], "deliveryAddress": {"city": "Springfield"}}
     assert "was left out" in failure["message"]
+
+
+@pytest.mark.parametrize(
+    "sort",
+    [{"field": "NAME"}, {"field": "UPDATED_AT"}, {"field": "UPDATED_AT", "descending": True}],
+)
+async def test_the_others_come_once_when_the_cursors_row_moves(start_gateway, clock, sort):
+    gateway = await start_gateway(clock=clock, shop=ReorderSimulator(clock))
+    for index, name in enumerate("ABCDEF"):
+        link = {"productId": f"prod_{1001 + index // 2}", "variantId": f"variant_{2001 + index}"}
+        await gateway.ok("subscriptionPlanCreate", input=plan_input(name) | {"products": [link]})
+        clock.advance(hours=1)
+    first = await gateway.call("subscriptionPlans", sort=sort, first=2)
+    moved = first["nodes"][1]
+    await gateway.ok("subscriptionPlanUpdate", id=moved["id"], input={"name": "Z"})
+    rest = await gateway.call("subscriptionPlans", sort=sort, after=first["pageInfo"]["endCursor"])
+    found = [node["name"] for node in first["nodes"] + rest["nodes"] if node["name"] != "Z"]
+    assert sorted(found) == list("ABCDEF")

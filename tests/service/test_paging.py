@@ -73,11 +73,15 @@ async def test_a_place_that_is_gone_is_an_error_not_a_gap():
 
 @pytest.mark.parametrize("descending", [False, True])
 async def test_the_gateways_sort_gives_tied_rows_once(descending):
-    found = await OffsetList(120).walk(11, sort_key=lambda row: row.name, descending=descending)
+    found = await OffsetList(120).walk(
+        11, sort_key=lambda row: row.name, sorts=True, descending=descending
+    )
     assert found == sorted(range(120), key=lambda i: (i % 7, str(i)), reverse=descending)
 
 
-@pytest.mark.parametrize("work", [{"matches": lambda row: False}, {"sort_key": lambda row: ""}])
+@pytest.mark.parametrize(
+    "work", [{"matches": lambda row: False}, {"sort_key": lambda row: "", "sorts": True}]
+)
 async def test_a_scan_past_the_bound_is_refused(work):
     with pytest.raises(LimitExceeded, match="scanned_rows"):
         await OffsetList(301).walk(5, scans=True, bound=300, **work)

@@ -60,8 +60,9 @@ async def list_plans(
             wanted.matches,
             _needs_scan(wanted, backend),
             scope.limits.scanned_rows,
-            sort.key if sort and not native_sort else None,
-            bool(sort and sort.descending),
+            sort_key=sort.key if sort else None,
+            sorts=native_sort is None,
+            descending=bool(sort and sort.descending),
         )
 
     connection = Connection(backends, pager, (allowed, sort))

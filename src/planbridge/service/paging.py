@@ -7,6 +7,7 @@ the one after it, and the vendor's page is only a hint of where to look for them
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Generic, TypeVar
+from zlib import crc32
 
 import msgspec
 
@@ -46,12 +47,13 @@ class Pager(Generic[Row]):
     """Whether the gateway applies part of the filter, so that the vendor's total is not ours."""
     bound: int
     sort_key: Callable[[Row], str] | None = None
-    """Set where the gateway does the sorting."""
+    sorts: bool = False
+    """Whether the gateway does the sorting, by `sort_key`."""
     descending: bool = False
     _problems: list[Problem] = field(default_factory=list)
 
     async def read(self, after: Position | None, want: int) -> Slice[Row]:
-        if self.sort_key:
+        if self.sorts and self.sort_key:
             return await self._read_sorted(self.sort_key, after, want)
         after = after or Position()
         fitting = min(max(want + 1, _SMALLEST_WINDOW), _LARGEST_WINDOW)
@@ -78,8 +80,8 @@ class Pager(Generic[Row]):
         def position_after(index: int) -> Position:
             if exact:
                 return Position(tokens[index])
-            following = rows[index + 1].external_id if index + 1 < len(rows) else None
-            return Position(tokens[index], size, rows[index].external_id, following)
+            following = self._mark(rows[index + 1]) if index + 1 < len(rows) else None
+            return Position(tokens[index], size, self._mark(rows[index]), following)
 
         return Slice(rows[: want + 1], position_after, self._problems)
 
@@ -90,6 +92,12 @@ class Pager(Generic[Row]):
             if batch.total is not None and all(map(self.matches, batch.rows)):
                 return batch.total
         return len(await self._all())
+
+    def _mark(self, row: Row) -> str:
+        """A row whose sort key has changed has moved, and no longer marks the place."""
+        if self.sort_key is None:
+            return row.external_id
+        return f"{row.external_id} {crc32(self.sort_key(row).encode()):x}"
 
     async def _read_sorted(
         self, sort_key: Callable[[Row], str], after: Position | None, want: int
@@ -121,7 +129,7 @@ class Pager(Generic[Row]):
             start = None if after.last_id else 0
             async for token, batch in self._pages(first, size):
                 if start is None:
-                    start = _resume_index(batch.rows, after)
+                    start = _resume_index([*map(self._mark, batch.rows)], after)
                 if start is not None:
                     self._problems += batch.unreadable
                     yield token, batch, start
@@ -146,8 +154,7 @@ class Pager(Generic[Row]):
         )
 
 
-def _resume_index(rows: Sequence[Row], after: Position) -> int | None:
-    ids = [row.external_id for row in rows]
+def _resume_index(ids: list[str], after: Position) -> int | None:
     if after.last_id in ids:
         return ids.index(after.last_id) + 1
     return ids.index(after.next_id) if after.next_id in ids else None
