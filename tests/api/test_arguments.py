@@ -1,5 +1,6 @@
 import pytest
 
+from planbridge.testing.documents import document
 from planbridge.testing.gateway import WRITE_KEY
 from tests.inputs import ADDRESS, MONTHLY, codes, contract_input, places, plan_input, usd
 
@@ -159,3 +160,44 @@ async def test_an_unexpected_error_is_masked_and_carries_the_request_id(gateway)
     message = f"Internal error. The request id is {reply.headers['x-request-id']}."
     [error] = reply.json()["data"]["subscriptionPlanCreate"]["userErrors"]
     assert error == {"code": "INTERNAL", "message": message}
+
+
+@pytest.mark.parametrize(
+    ("select", "words"),
+    [
+        ("contract { upcomingCycles(first: 200) { number } }", "quote_cycles"),
+        ("contract { upcomingCycles(first: $n) { number } }", "'$n' must not be null"),
+    ],
+)
+async def test_a_mistake_in_the_selection_stops_a_write_before_it_is_made(gateway, select, words):
+    extra = ", $n: Int = 1" if "$n" in select else ""
+    query = f"""mutation($input: SubscriptionContractInput! {extra}) {{
+        subscriptionContractCreate(input: $input) {{ {select} }} }}"""
+    answer = await gateway.execute(query, {"input": contract_input(), "n": None})
+    assert words in answer["errors"][0]["message"]
+    assert (await gateway.call("subscriptionContracts"))["nodes"] == []
+
+
+async def test_upcoming_cycles_end_with_the_calendar(gateway):
+    terms = contract_input(billingInterval={"count": 100, "unit": "YEAR"})
+    select = "contract { upcomingCycles(first: 120) { billingAt } }"
+    payload = await gateway.call("subscriptionContractCreate", select, input=terms)
+    assert payload["contract"]["upcomingCycles"][-1] == {"billingAt": "9999-01-15T12:00:00Z"}
+
+
+@pytest.mark.parametrize(
+    ("variables", "words"),
+    [({"input": {"name": "P", "colour": 1}}, "unknown field 'colour'"), ({}, "to be provided")],
+)
+async def test_an_error_about_a_variable_keeps_its_cause(gateway, variables, words):
+    query = document("subscriptionPlanCreate", ("input",))
+    [error] = (await gateway.execute(query, variables))["errors"]
+    assert words in error["message"]
+
+
+async def test_removing_a_product_that_stays_on_sale_by_a_variant_is_warned(gateway):
+    terms = plan_input() | {"products": [{"productId": "55", "variantId": "56"}]}
+    plan = await gateway.ok("subscriptionPlanCreate", input=terms)
+    products = [{"productId": "9"}, {"productId": "55"}]
+    payload = await gateway.call("subscriptionPlanRemoveProducts", id=plan["id"], products=products)
+    assert [warning["field"] for warning in payload["warnings"]] == [["products", "1"]]

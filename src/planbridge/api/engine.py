@@ -26,6 +26,7 @@ from graphql.validation.rules import overlapping_fields_can_be_merged
 from planbridge.api.context import Context
 from planbridge.api.cost import Cost, measure
 from planbridge.api.errors import format_errors, format_problem
+from planbridge.api.preflight import Preflight
 from planbridge.api.projection import ProjectingExecutor, Projections
 from planbridge.api.schema import SCHEMA
 from planbridge.backends.call import CURRENT
@@ -58,6 +59,7 @@ class Prepared:
     switches: tuple[str, ...]
     """The variables that its directives read."""
     weight: int
+    preflight: Preflight | None
     variants: dict[tuple[object, ...], Projections] = field(default_factory=dict)
 
 
@@ -85,6 +87,8 @@ class Engine:
         try:
             prepared.cost.check(variables)
             executor = self._executor(prepared, variables, context)
+            if prepared.preflight and not isinstance(executor, list):
+                prepared.preflight.check(executor.variable_values.coerced, self._limits)
         except Failure as failure:
             return {"errors": [format_problem(p, context.request_id) for p in failure.problems]}
         if isinstance(executor, list):
@@ -132,13 +136,15 @@ class Engine:
         switches = _Switches()
         visit(document, switches)
         variants = min(2 ** len(switches.names), _VARIANTS)
+        mutates = operation.operation is OperationType.MUTATION
         return Prepared(
             document,
             operation_name,
-            operation.operation is OperationType.MUTATION,
+            mutates,
             cost,
             tuple(switches.names),
             weight=20 + document.token_count + cost.fields * variants + len(query) // 100,
+            preflight=Preflight(document) if mutates else None,
         )
 
     def _parse(self, query: str) -> DocumentNode:

@@ -1,6 +1,7 @@
 """What is charged and when: quotes for options, and the coming cycles of contracts."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from functools import reduce
@@ -10,7 +11,7 @@ from planbridge.domain.contracts import BILLING, Contract
 from planbridge.domain.errors import Invalid, Unsupported
 from planbridge.domain.money import EXACT, EXPONENTS, Money, rounded
 from planbridge.domain.plans import Discount, DiscountType, OptionDraft
-from planbridge.domain.schedule import dates, periods_before, shift
+from planbridge.domain.schedule import PastTheCalendar, dates, periods_before, shift
 from planbridge.domain.value import Value
 
 
@@ -158,10 +159,11 @@ def upcoming_cycles(
         anchor = contract.anchor or contract.next_billing_at
         period = contract.period if contract.anchor else 0
         when = dates(anchor, interval, zone, period, clamp=rules.clamps_to_month_end)
-    for number, date in enumerate(when, (contract.completed_cycles or 0) + 1):
-        yield BillingCycle(number, date, _amount(contract, number, rules))
-        if contract.max_cycles and number >= contract.max_cycles:
-            return
+    with suppress(PastTheCalendar):
+        for number, date in enumerate(when, (contract.completed_cycles or 0) + 1):
+            yield BillingCycle(number, date, _amount(contract, number, rules))
+            if contract.max_cycles and number >= contract.max_cycles:
+                return
 
 
 def _amount(contract: Contract, cycle: int, rules: BillingRules) -> Money | None:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from planbridge.backends.base import Backend
 from planbridge.backends.capabilities import Operation
 from planbridge.domain.equivalence import option_differences, plan_differences
-from planbridge.domain.errors import FieldPath, NotFound, Outcome, Problem, refuse
+from planbridge.domain.errors import FieldPath, NotFound, Notice, Outcome, Problem, refuse
 from planbridge.domain.plans import (
     Option,
     OptionChanges,
@@ -112,11 +112,18 @@ async def remove_products(
     async with _editing(scope, backend, target) as plan:
         held = {link.target for link in plan.products}
         present = [link for link in products if link.target in held]
+        # A repeat is harmless, but a product that stays on sale must not look removed.
+        staying = {product for product, _ in held - named}
+        warnings = [
+            Notice("The plan has no such link, but keeps others to this product.", ("products", i))
+            for i, link in enumerate(products)
+            if link.target not in held and link.product_id in staying
+        ]
         if not present:
-            return Outcome(plan)
+            return Outcome(plan).warned(warnings)
         wanted = replace(plan, products=tuple(p for p in plan.products if p.target not in named))
         outcome = await scope.write(lambda: backend.remove_products(plan, present))
-    return _with_link_warnings(outcome, wanted, backend)
+    return _with_link_warnings(outcome, wanted, backend).warned(warnings)
 
 
 async def create_option(

@@ -1,0 +1,52 @@
+"""Finds, before a mutation runs, the mistakes that would null its result after it had written."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from graphql import (
+    ArgumentNode,
+    DocumentNode,
+    GraphQLNonNull,
+    TypeInfo,
+    TypeInfoVisitor,
+    ValueNode,
+    VariableNode,
+    Visitor,
+    value_from_ast_untyped,
+    visit,
+)
+
+from planbridge.api.schema import SCHEMA
+from planbridge.config.model import Limits
+from planbridge.domain.errors import Invalid
+from planbridge.service.connections import check_count
+
+
+class Preflight(Visitor):
+    def __init__(self, document: DocumentNode) -> None:
+        super().__init__()
+        self._types = TypeInfo(SCHEMA)
+        self._never_null: set[str] = set()
+        self._cycle_counts: list[ValueNode] = []
+        visit(document, TypeInfoVisitor(self._types, self))
+
+    def enter_variable(self, node: VariableNode, *_: Any) -> None:
+        # A variable with a default may stand where null may not, and can still be sent as null.
+        if isinstance(self._types.get_input_type(), GraphQLNonNull):
+            self._never_null.add(node.name.value)
+
+    def enter_argument(self, node: ArgumentNode, *_: Any) -> None:
+        if (
+            node.name.value == "first"
+            and str(self._types.get_parent_type()) == "SubscriptionContract"
+        ):
+            self._cycle_counts.append(node.value)
+
+    def check(self, variables: Mapping[str, Any], limits: Limits) -> None:
+        """Takes the coerced variables."""
+        for name in self._never_null:
+            if name in variables and variables[name] is None:
+                raise Invalid(f"Variable '${name}' must not be null.")
+        for node in self._cycle_counts:
+            if isinstance(count := value_from_ast_untyped(node, dict(variables)), int):
+                check_count(count, limits.quote_cycles, "first", "quote_cycles")
