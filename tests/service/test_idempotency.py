@@ -7,7 +7,7 @@ from planbridge.sandbox.appstle import AppstleSimulator
 from planbridge.sandbox.base import Fault
 from planbridge.service import settlement
 from planbridge.testing.gateway import WRITE_KEY
-from tests.inputs import codes, contract_input, plan_input
+from tests.inputs import codes, contract_input, discount, plan_input
 
 CREATE = "subscriptionContractCreate"
 KEYED = {"input": contract_input(), "idempotencyKey": "order-1"}
@@ -190,3 +190,10 @@ async def test_a_local_write_whose_result_was_never_recorded_is_not_made_again(s
     clock.advance(days=90)
     await gateway.gateway.sweep()
     assert (await gateway.ok(CREATE, backend="local", **KEYED))["id"] == first["id"]
+
+
+async def test_a_number_written_another_way_is_the_same_input(start_gateway):
+    gateway = await start_gateway()
+    plans = (plan_input(discounts=[discount("PERCENTAGE", value)]) for value in ("10", "10.0"))
+    found = [await gateway.ok("subscriptionPlanCreate", input=p, idempotencyKey="k") for p in plans]
+    assert found[0] == found[1]

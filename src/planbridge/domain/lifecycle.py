@@ -65,7 +65,8 @@ def resume(contract: Contract, date: datetime | None, now: datetime, zone: tzinf
             raise Conflict(message, "nextBillingAt")
         return contract
     if date is not None:
-        contract = _anchored(contract, date)
+        if date != _first_open_date(contract, zone):  # a restated date keeps its anchor
+            contract = _anchored(contract, date)
     else:
         # Never back: a period that was paid or skipped ahead of time is not billed again.
         passed = periods_before(now, *_schedule(contract), zone)

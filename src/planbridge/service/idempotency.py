@@ -16,6 +16,7 @@ from planbridge.backends.host import Clock
 from planbridge.domain.carts import Cart
 from planbridge.domain.contracts import Contract
 from planbridge.domain.errors import Failure, InProgress, KeyReused, Outcome, OutcomeUnknown
+from planbridge.domain.money import EXACT
 from planbridge.domain.plans import Option, Plan
 from planbridge.service.leases import LEASE, polls, renewing
 from planbridge.store.claims import Claim, Claims
@@ -32,6 +33,8 @@ _RESULTS: dict[str, Any] = {
     Operation.CART_CREATE: Outcome[Cart],
     Operation.CART_SUBSCRIBE: Outcome[Contract],
 }
+# 10 and 10.0 are the same request.
+_canonical = msgspec.json.Encoder(decimal_format=lambda number: str(number.normalize(EXACT))).encode
 
 log = structlog.get_logger()
 
@@ -56,7 +59,7 @@ class Idempotency:
         self._clock = clock
 
     async def once(self, write: KeyedWrite[T], caller: str, key: str) -> Outcome[T]:
-        request = msgspec.json.encode([write.operation, write.subject, write.request])
+        request = _canonical([write.operation, write.subject, write.request])
         fingerprint = hashlib.sha256(request).hexdigest()
         async for _ in polls(_WAIT_SECONDS):
             now = self._clock()
