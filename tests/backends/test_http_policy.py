@@ -89,6 +89,7 @@ async def test_a_read_is_tried_three_times_at_most(vendor, connect):
     [
         Fault(status=500),
         Fault(status=503),
+        Fault(status=408),
         Fault(drop=True),
         Fault(delay=30),
         Fault(status=303, headers={"location": "/thing"}),

@@ -1,7 +1,7 @@
 import json
 from decimal import Decimal
 
-from planbridge.backends.redaction import redact_record
+from planbridge.backends.redaction import redact_record, redact_text
 
 
 def test_a_record_keeps_its_terms_and_loses_secrets_and_people():
@@ -31,3 +31,13 @@ def test_an_amount_keeps_every_digit():
     assert redact_record(b'{"price": 12345678901234567.89}') == {
         "price": Decimal("12345678901234567.89")
     }
+
+
+def test_dates_and_ids_survive_a_customers_numbers():
+    record = {"createdAt": "2027-01-15T12:00:00Z", "id": "gid://shopify/ProductVariant/2001"}
+    assert redact_record(json.dumps(record).encode(), ["01", "2001"]) == record
+
+
+def test_a_phone_number_goes_with_or_without_its_country_code():
+    text = redact_text("bad 3000000000 / 573000000000", ["+573000000000"])
+    assert text == "bad [redacted] / [redacted]"

@@ -25,6 +25,8 @@ _PRIVATE_KEY = re.compile(
     r"|^orders?$|ur[il]$",
     re.IGNORECASE,
 )
+# Dates, ids and amounts, which a flat number or a postal code may happen to be part of.
+_STRUCTURAL = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.+Z-]+)?|gid://\S+|\d+\.\d+")
 _decode = msgspec.json.Decoder(float_hook=Decimal).decode
 
 
@@ -40,6 +42,10 @@ def personal_values(*people: Customer | Address | None) -> list[str]:
 def redact_text(text: str, known: Iterable[str] = ()) -> str:
     """Removes what looks personal or secret, and each `known` value as a whole word."""
     text = _PATTERNS.sub(REDACTED, text)
+    known = list(known)
+    for phone in [value for value in known if re.fullmatch(r"\+[\d ().-]{8,}", value)]:
+        digits = re.sub(r"\D", "", phone)
+        known += [digits[cut:] for cut in range(4)]  # with or without the country's code
     for value in sorted(known, key=len, reverse=True):
         if len(value) > 1:
             # A long value is a secret or a street, and goes even from inside a word.
@@ -77,4 +83,4 @@ def _redacted(value: Any, secrets: tuple[str, ...]) -> Any:
             pass
         else:
             return msgspec.json.Encoder(decimal_format="number").encode(inner).decode()
-    return redact_text(value, secrets)
+    return value if _STRUCTURAL.fullmatch(value) else redact_text(value, secrets)

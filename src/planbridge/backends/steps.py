@@ -28,9 +28,11 @@ class Steps:
         """Notes a step that was run by other means. `what` is a noun phrase: "The address"."""
         self._applied.append(Notice(f"{what} was applied.", field))
 
-    async def run(self, what: str, field: FieldPath, step: Callable[[], Awaitable[T]]) -> T | None:
-        """Gives None if this step fails, or an earlier one has."""
-        if self._problems:
+    async def run(
+        self, what: str, field: FieldPath, step: Callable[[], Awaitable[T]], *, always: bool = False
+    ) -> T | None:
+        """Gives None if this step fails or, unless it is to run `always`, an earlier one has."""
+        if self._problems and not always:
             message = f"{what} was not applied, because an earlier step failed."
             self._problems.append(Problem(self._problems[0].code, message, field))
             return None

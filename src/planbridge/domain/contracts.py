@@ -1,7 +1,9 @@
 """A customer's subscription. Ids here are the backend's own."""
 
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, tzinfo
 from enum import StrEnum
+from zoneinfo import ZoneInfo
 
 from msgspec import UNSET, UnsetType
 from msgspec.structs import replace
@@ -149,6 +151,8 @@ class Contract(Value, frozen=True, kw_only=True):
     anchor: datetime | None = None
     """Where known, `next_billing_at` is `period` billing intervals after this."""
     period: int = 0
+    timezone: str | None = None
+    """Where its dates are counted in another zone than the backend's."""
     trial_ends_at: datetime | None = None
     min_cycles: int | None = None
     max_cycles: int | None = None
@@ -177,6 +181,11 @@ class Contract(Value, frozen=True, kw_only=True):
     """The vendor's record as JSON. It is redacted on the way out, not here."""
     missing: frozenset[str] = frozenset()
     """Attributes that a list row lacks. The gateway fetches the contract if one is asked for."""
+
+    def zone(self, of_backend: tzinfo) -> tzinfo:
+        with suppress(KeyError, ValueError, OSError):
+            return ZoneInfo(self.timezone) if self.timezone else of_backend
+        return of_backend
 
 
 class LineQuantity(Value, frozen=True):

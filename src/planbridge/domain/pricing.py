@@ -158,7 +158,7 @@ def upcoming_cycles(
     if interval := contract.billing_interval:
         anchor = contract.anchor or contract.next_billing_at
         period = contract.period if contract.anchor else 0
-        when = dates(anchor, interval, zone, period, clamp=rules.clamps_to_month_end)
+        when = dates(anchor, interval, contract.zone(zone), period, clamp=rules.clamps_to_month_end)
     with suppress(PastTheCalendar):
         for number, date in enumerate(when, (contract.completed_cycles or 0) + 1):
             yield BillingCycle(number, date, _amount(contract, number, rules))

@@ -72,7 +72,7 @@ async def update_plan(scope: Scope, plan_id: str, changes: PlanChanges) -> Outco
     refuse(_moved(new_problems(blank, changes.apply(blank), backend), (), INPUT))
     async with _editing(scope, backend, target) as plan:
         wanted = changes.apply(plan)
-        if wanted == plan:
+        if wanted == plan and plan.recorded_at is None:  # a record may be out of date
             return Outcome(plan)
         outcome = await scope.write(lambda: backend.update_plan(plan, changes))
     differences = plan_differences(changes.apply(outcome.value), outcome.value)
@@ -156,7 +156,7 @@ async def update_option(scope: Scope, option_id: str, changes: OptionChanges) ->
     async with _editing(scope, backend, target) as plan:
         option = option_of(plan, target.key, "id")
         wanted = changes.apply(option)
-        if wanted == option:
+        if wanted == option and plan.recorded_at is None:
             return Outcome(option)
         after = replace(plan, options=tuple(wanted if o is option else o for o in plan.options))
         at = ("options", plan.options.index(option))

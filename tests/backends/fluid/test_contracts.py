@@ -263,3 +263,20 @@ async def test_a_lost_create_is_found_behind_many_newer_contracts(gateway, shop,
         shop.subscriptions[f"sb_{number}"] = lost | newer
     found = await gateway.ok("subscriptionContractCreate", input=given, idempotencyKey="k")
     assert found["externalId"] == lost["subscription_token"]
+
+
+async def test_a_subscription_is_counted_in_its_own_time_zone(gateway, shop, new_contract):
+    contract = await new_contract()
+    stored(shop, contract).update(timezone="Asia/Tokyo")
+    changes = {"nextBillingAt": "2027-03-01T00:00:00+09:00"}
+    changed = await gateway.ok("subscriptionContractUpdate", id=contract["id"], input=changes)
+    assert shop.writes[-1].json["subscription"]["next_bill_date"] == "2027-03-01"
+    assert changed["upcomingCycles"][1]["billingAt"] == "2027-03-31T15:00:00Z"
+
+
+async def test_a_403_on_a_subscription_is_about_the_token(gateway, shop, new_contract):
+    contract = await new_contract()
+    shop.inject(Fault(status=403), method="PUT")
+    changes = {"nextBillingAt": "2027-03-05T00:00:00Z"}
+    errors = await gateway.errors("subscriptionContractUpdate", id=contract["id"], input=changes)
+    assert codes(errors) == ["VENDOR_AUTH"]

@@ -283,3 +283,15 @@ async def test_odd_values_in_a_reply_are_read_leniently(gateway, vendor):
     assert (plan["status"], first["billingInterval"]) == ("UNKNOWN", None)
     assert (first["price"], second["price"]) == (money("2.50"), None)
     assert second["markets"] == {"all": False, "ids": []}
+
+
+async def test_a_restated_value_is_sent_since_the_record_may_be_behind(gateway, vendor, plan):
+    first = {"id": plan["options"][0]["id"]}
+    vendor.inject(Fault(after=True, status=504))
+    await gateway.errors("planOptionUpdate", input={"price": money("199.90")}, **first)
+    await gateway.ok("planOptionUpdate", input={"price": money("19.99")}, **first)
+    vendor.inject(Fault(after=True, status=504))
+    await gateway.errors("subscriptionPlanUpdate", id=plan["id"], input={"status": "INACTIVE"})
+    await gateway.ok("subscriptionPlanUpdate", id=plan["id"], input={"status": "ACTIVE"})
+    method = vendor.methods[1001]
+    assert (method["status"], method["options"][0]["recurringPriceCents"]) == ("enabled", 1999)

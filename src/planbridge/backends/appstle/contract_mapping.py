@@ -25,7 +25,7 @@ from planbridge.domain.contracts import (
 )
 from planbridge.domain.money import EXPONENTS, Money, rounded
 from planbridge.domain.plans import Discount, DiscountType
-from planbridge.domain.pricing import discounted
+from planbridge.domain.pricing import USUAL_RULES, discounted, unit_price
 
 STATUSES = {
     "ACTIVE": ContractStatus.ACTIVE,
@@ -132,6 +132,7 @@ def with_row(whole: Contract, listed: Contract | None) -> Contract:
         return whole
     return replace(
         whole,
+        lines=_lines_at(whole, listed.completed_cycles),
         completed_cycles=listed.completed_cycles,
         currency_code=whole.currency_code or listed.currency_code,
         allow_address_change=listed.allow_address_change,
@@ -139,6 +140,23 @@ def with_row(whole: Contract, listed: Contract | None) -> Contract:
         cancellation_reason=listed.cancellation_reason,
         cancelled_at=listed.cancelled_at,
     )
+
+
+def _lines_at(whole: Contract, paid: int | None) -> tuple[Line, ...]:
+    """A line whose policy does not give its present price shows that price, or none if the
+    policy still has steps to come."""
+    if paid is None:
+        return whole.lines
+    lines, stored = [], decode(whole.raw, records.Contract).lines.items()
+    for line, record in zip(whole.lines, stored, strict=True):
+        current, base = _money(record.current_price), line.unit_price
+        by_policy = base and unit_price(paid + 1, base, None, line.discounts, USUAL_RULES)
+        if current and by_policy != _as_charged(current):
+            steps = (record.pricing_policy and record.pricing_policy.cycle_discounts) or ()
+            to_come = any((step.after_cycle or 0) > paid for step in steps)
+            line = replace(line, unit_price=None if to_come else current, discounts=())
+        lines.append(line)
+    return tuple(lines)
 
 
 def selling_plan(raw: bytes) -> str | None:

@@ -72,9 +72,12 @@ class Edit:
         # Last, since a new interval can move the date, which is then put back.
         if date and not _same_second(date, before.next_billing_at):
             await steps.run("The billing date", _DATE, partial(self._set_date, date))
-        elif rescheduled and (kept := before.next_billing_at) and kept > self._now:
+        elif (billing or delivery) and (kept := before.next_billing_at) and kept > self._now:
             field = _DATE if date else _BILLING if billing else _DELIVERY
-            await steps.run("Keeping the billing date", field, partial(self._set_date, kept))
+            keep = partial(self._set_date, kept)
+            # Also after a failure: an interval that may have landed may have moved the date.
+            if rescheduled or self._latest is None:
+                await steps.run("Keeping the billing date", field, keep, always=True)
 
         outcome = await steps.finish(self._result)
         return outcome.warned(_side_effects(before, outcome.value, changes))
@@ -118,6 +121,9 @@ class Edit:
             await self._put("min-cycles")
         except VendorRejected:
             raise refusal from None
+        except OutcomeUnknown as failure:
+            message = f"It was not cancelled, and its minimum of {minimum} cycles may be gone."
+            raise OutcomeUnknown(f"{message} {failure}") from None
         try:
             await self._delete(reason)
         except Failure as failure:

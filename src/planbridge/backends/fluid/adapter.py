@@ -81,7 +81,7 @@ class FluidBackend(VendorBackend[FluidSettings]):
 
     def refusal(self, reply: Reply) -> Failure | None:
         # This is how Fluid guards a plan with subscribers. The token has just read the object.
-        if reply.status == 403 and reply.method in ("PUT", "DELETE"):
+        if reply.status == 403 and reply.method in ("PUT", "DELETE") and _PLANS in reply.path:
             return Conflict(reply.message)
         return super().refusal(reply)
 
@@ -208,7 +208,8 @@ class FluidBackend(VendorBackend[FluidSettings]):
     async def resume_contract(
         self, contract: Contract, next_billing_at: datetime | None
     ) -> Outcome[Contract]:
-        day = contract_mapping.day(next_billing_at, self.zone) if next_billing_at else None
+        zone = contract.zone(self.zone)
+        day = contract_mapping.day(next_billing_at, zone) if next_billing_at else None
         return await self._act(contract, "resume", {"next_bill_date": day})
 
     async def cancel_contract(

@@ -70,6 +70,7 @@ def contract(backend: str, zone: tzinfo, raw: bytes, *, row: bool = False) -> Co
         billing_interval=billing,
         delivery_interval=delivery,
         next_billing_at=None if status in FINAL else moment(record.next_bill_date, zone),
+        timezone=record.timezone,
         max_cycles=plan_mapping.max_cycles(plan) if plan else None,
         completed_cycles=record.successful_billing_cycles,
         skipping=plan_mapping.skipping(plan.allow_skipping if plan else None, most_skips),
@@ -214,7 +215,7 @@ def changed_subscription(stored: Contract, changes: ContractChanges, zone: tzinf
     [line] = stored.lines
     fields: Json = {}
     if changes.next_billing_at and changes.next_billing_at != stored.next_billing_at:
-        fields["next_bill_date"] = day(changes.next_billing_at, zone)
+        fields["next_bill_date"] = day(changes.next_billing_at, stored.zone(zone))
     if changes.line_quantities and changes.line_quantities[0].quantity != line.quantity:
         fields["quantity"] = changes.line_quantities[0].quantity
     payment_method_id = changes.payment_method_id or stored.payment_method_id

@@ -108,6 +108,7 @@ class Subscription(Struct, gc=False):
     """UNSET is a key that this form of the record leaves out."""
 
     subscription_token: str
+    timezone: str | None = None
     id: int | None = None
     status: str | None = None
     customer: CustomerRecord | None = None

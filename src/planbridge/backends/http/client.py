@@ -208,6 +208,8 @@ class VendorClient:
         if reply.status >= 500:
             exchange.breaker.failed(loop.time())
             raise _lost(exchange, reply.message)
+        if reply.status == 408 and exchange.is_write:  # a proxy may say so after passing it on
+            raise _lost(exchange, reply.message)
         exchange.breaker.succeeded()
         if 300 <= reply.status < 400:
             cause = f"{self._name} answered with a redirect, which is not followed. Check base_url."
@@ -235,7 +237,13 @@ class VendorClient:
         whole = response.stream
         body = b"".join(whole) if type(whole) is httpx.ByteStream else await response.aread()
         return Reply(
-            self._name, exchange.method, response.status_code, response.headers, body, self._secrets
+            self._name,
+            exchange.method,
+            exchange.target,
+            response.status_code,
+            response.headers,
+            body,
+            self._secrets,
         )
 
     def _retry_after(self, reply: Reply) -> float:

@@ -36,6 +36,8 @@ class TryAgain(VendorUnavailable):
 class Reply:
     backend: str
     method: str
+    path: str
+    """With the API's prefix and the query."""
     status: int
     headers: Mapping[str, str]
     body: bytes

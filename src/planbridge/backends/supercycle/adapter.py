@@ -41,6 +41,13 @@ from planbridge.domain.offers import Offer, OfferTarget, compute_offer
 from planbridge.domain.plans import Option, OptionChanges, OptionDraft, Plan, PlanChanges, PlanDraft
 
 _METHOD = "/products/{}/subscription_method"
+_RESTATED = {
+    "name": ("name",),
+    "price": ("recurringPriceCents", "checkoutPriceCents"),
+    "first_price": ("checkoutPriceCents",),
+    "billing_interval": ("billingInterval",),
+    "minimum_term": ("minimumTerm",),
+}
 
 
 def _currency(code: str) -> str:
@@ -165,7 +172,7 @@ class SupercycleBackend(VendorBackend[SupercycleSettings]):
 
     async def update_plan(self, plan: Plan, changes: PlanChanges) -> Outcome[Plan]:
         wanted, method = changes.apply(plan), decode(plan.raw, Json)
-        if wanted.status is plan.status:  # the name is the gateway's alone
+        if "status" not in changes.given():  # the name is the gateway's alone
             when = plan.recorded_at or self.clock()
             return Outcome(await self._record(plan.external_id, wanted.name, method, when))
         request = {"status": mapping.STATUS_WORDS[wanted.status]}
@@ -184,6 +191,8 @@ class SupercycleBackend(VendorBackend[SupercycleSettings]):
         wanted = changes.apply(option)
         body = mapping.option_body(wanted, self._cents)
         changed = mapping.changed_fields(mapping.option_body(option, self._cents), body)
+        # The record may lack an earlier write, so a value that is restated is sent all the same.
+        changed |= {key: body[key] for name in changes.given() for key in _RESTATED.get(name, ())}
         if not changed:
             return Outcome(option)
         if not mapping.has_ids(changed):
