@@ -1,5 +1,8 @@
+from decimal import Decimal
+
 import pytest
 
+from planbridge.sandbox.appstle import terms
 from planbridge.sandbox.base import Fault
 from tests.backends.appstle.support import wire
 from tests.inputs import answer, discount, usd
@@ -202,3 +205,18 @@ async def test_a_row_whose_lines_cannot_be_fetched_is_reported(gateway, shop, ne
     page = await gateway.call(LIST, "nodes { id lines { quantity } } failures { code }")
     assert page["nodes"] == [{"id": second["id"], "lines": [{"quantity": 1}]}]
     assert page["failures"] == [{"code": "VENDOR_AUTH"}]
+
+
+@pytest.mark.parametrize("price", ["20.00", "18.00"])
+async def test_a_line_repriced_after_its_last_step_shows_that_price(
+    gateway, shop, new_contract, price
+):
+    steps = [discount("PERCENTAGE", "25", 2)]
+    line = {"variantId": "2001", "unitPrice": usd("20.00"), "discounts": steps}
+    contract = await new_contract(lines=[line])
+    number = int(contract["externalId"])
+    for _ in range(3):
+        shop.bill(number)
+    terms.set_price(shop.contracts[number]["lines"][0], terms.money(Decimal(price), "USD"))
+    found = await gateway.call("subscriptionContract", id=contract["id"])
+    assert found["upcomingCycles"][0]["amount"] == usd(price)
