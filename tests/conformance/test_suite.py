@@ -6,10 +6,7 @@ from planbridge.backends.capabilities import FIELDS
 from planbridge.testing.conformance.fields import WRITTEN
 from planbridge.testing.conformance.meaning import contract_differences, plan_differences
 from planbridge.testing.conformance.samples import discount, every
-
-
-def usd(amount):
-    return {"amount": amount, "currencyCode": "USD"}
+from tests.inputs import usd
 
 
 def plan(**terms):

@@ -5,6 +5,8 @@ from decimal import Decimal
 
 import pytest
 
+from tests.inputs import codes
+
 MONTHLY = {"count": 1, "unit": "MONTH"}
 FORTNIGHTLY = {"count": 2, "unit": "WEEK"}
 QUOTE = """
@@ -20,10 +22,6 @@ query($id: ID!, $price: MoneyInput, $start: DateTime) {
 def option(interval=MONTHLY, kind=None, value=None, **terms):
     discounts = [{"type": kind, "value": value}] if kind else []
     return {"billingInterval": interval, "discounts": discounts, **terms}
-
-
-def codes(errors):
-    return [error["code"] for error in errors]
 
 
 def next_january_31():

@@ -96,6 +96,11 @@ class NotFound(Failure):
     code = ErrorCode.NOT_FOUND
 
 
+def no_such(what: str, *field: str | int) -> NotFound:
+    """The same words whether the object is missing or is not the caller's to see."""
+    return NotFound(f"There is no such {what}.", *field)
+
+
 class Unsupported(Failure):
     code = ErrorCode.UNSUPPORTED
 

@@ -18,7 +18,7 @@ from planbridge.domain.contracts import (
     PaymentStatus,
 )
 from planbridge.domain.equivalence import contract_differences
-from planbridge.domain.errors import Conflict, NotFound, Notice, Outcome, refuse
+from planbridge.domain.errors import Conflict, NotFound, Notice, Outcome, no_such, refuse
 from planbridge.domain.plans import Option, OptionRef, PlanStatus
 from planbridge.domain.transitions import Action, is_needed, unmet_minimum
 from planbridge.domain.validation import (
@@ -31,7 +31,7 @@ from planbridge.domain.validation import (
 from planbridge.service import ids
 from planbridge.service.idempotency import KeyedWrite
 from planbridge.service.plan_checks import differing
-from planbridge.service.reads import no_such, option_of
+from planbridge.service.reads import fresh_plan, option_of
 from planbridge.service.scope import Scope
 from planbridge.service.shop_ids import with_plain_ids
 
@@ -68,10 +68,7 @@ async def create_contract(
 
 async def option_on_sale(backend: Backend[Any], ref: OptionRef, *field: str | int) -> Option:
     """Read afresh: no one subscribes on terms from the cache."""
-    try:
-        plan = await backend.get_plan(ref.plan_id)
-    except NotFound:
-        raise no_such("option", *field) from None
+    plan = await fresh_plan(backend, ref.plan_id, "option", *field)
     option = option_of(plan, ref.key, *field)
     if plan.status is not PlanStatus.ACTIVE:
         raise Conflict(f"The option's plan is {plan.status}, so it is not on sale.", *field)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from planbridge.backends.base import Backend
 from planbridge.backends.capabilities import Operation
 from planbridge.domain.equivalence import option_differences, plan_differences
-from planbridge.domain.errors import FieldPath, NotFound, Notice, Outcome, Problem, refuse
+from planbridge.domain.errors import FieldPath, Notice, Outcome, Problem, refuse
 from planbridge.domain.plans import (
     Option,
     OptionChanges,
@@ -30,7 +30,7 @@ from planbridge.service.plan_checks import (
     plan_problems,
     plan_surprises,
 )
-from planbridge.service.reads import no_such, option_of
+from planbridge.service.reads import fresh_plan, option_of
 from planbridge.service.scope import Scope
 from planbridge.service.shop_ids import with_plain_ids
 
@@ -75,10 +75,9 @@ async def update_plan(scope: Scope, plan_id: str, changes: PlanChanges) -> Outco
         if wanted == plan and plan.recorded_at is None:  # a record may be out of date
             return Outcome(plan)
         outcome = await scope.write(lambda: backend.update_plan(plan, changes))
-    differences = plan_differences(changes.apply(outcome.value), outcome.value)
-    if not backend.transactional:  # there, any other difference is a concurrent change
-        differences = plan_differences(wanted, outcome.value)
-    return outcome.warned(differing(differences, backend, INPUT))
+    # On a transactional backend, any other difference is a concurrent change.
+    expected = changes.apply(outcome.value) if backend.transactional else wanted
+    return outcome.warned(differing(plan_differences(expected, outcome.value), backend, INPUT))
 
 
 async def delete_plan(scope: Scope, plan_id: str) -> Outcome[str]:
@@ -193,10 +192,7 @@ async def _editing(
 ) -> AsyncIterator[Plan]:
     """The plan as the backend has it now, locked until the change is made."""
     async with scope.locked(backend, "plan", target.external_id):
-        try:
-            plan = await backend.get_plan(target.external_id)
-        except NotFound:
-            raise no_such("plan", field) from None
+        plan = await fresh_plan(backend, target.external_id, "plan", field)
         async with scope.changing_plans(backend):
             yield plan
 

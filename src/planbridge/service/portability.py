@@ -12,7 +12,6 @@ from planbridge.domain.equivalence import essence
 from planbridge.domain.errors import (
     ErrorCode,
     Failure,
-    NotFound,
     Notice,
     Outcome,
     Problem,
@@ -26,7 +25,7 @@ from planbridge.service import ids
 from planbridge.service.idempotency import KeyedWrite
 from planbridge.service.plan_checks import plan_problems, plan_surprises
 from planbridge.service.plan_writes import INPUT, store_plan
-from planbridge.service.reads import no_such
+from planbridge.service.reads import fresh_plan
 from planbridge.service.scope import Scope, require_declared
 from planbridge.service.shop_ids import with_plain_ids
 from planbridge.service.trimming import Trimmed
@@ -75,10 +74,7 @@ async def copy_plan(
     source = scope.backend(target.backend, Operation.PLAN, "id")
 
     async def run(tag: str | None) -> Outcome[Plan]:
-        try:
-            draft = _as_draft(await source.get_plan(target.external_id), products)
-        except NotFound:
-            raise no_such("plan", "id") from None
+        draft = _as_draft(await fresh_plan(source, target.external_id, "plan", "id"), products)
         whole = with_plain_ids(draft, backend)
         refuse(check_plan(whole, ()))
         trimmed = Trimmed(whole)

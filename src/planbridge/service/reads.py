@@ -5,11 +5,12 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
+from planbridge.backends.base import Backend
 from planbridge.backends.capabilities import Operation
 from planbridge.backends.redaction import personal_values, redact_record
 from planbridge.domain import pricing
 from planbridge.domain.contracts import Contract
-from planbridge.domain.errors import Failure, NotFound, refuse
+from planbridge.domain.errors import Failure, NotFound, no_such, refuse
 from planbridge.domain.money import Money
 from planbridge.domain.offers import Offer, OfferTarget
 from planbridge.domain.plans import Option, OptionRef, Plan
@@ -26,11 +27,6 @@ class BackendTarget(OfferTarget, frozen=True):
     @property
     def plain(self) -> OfferTarget:
         return narrowed(self, OfferTarget)
-
-
-def no_such(what: str, *field: str | int) -> NotFound:
-    """The same words whether the object is missing or is not the caller's to see."""
-    return NotFound(f"There is no such {what}.", *field)
 
 
 async def get_plans(scope: Scope, name: str, plan_ids: Sequence[str]) -> list[Plan | Failure]:
@@ -70,6 +66,14 @@ async def get_options_of_contracts(
         for ref, plan in zip(refs, plans, strict=True)
     )
     return [None if isinstance(option, NotFound) else option for option in found]
+
+
+async def fresh_plan(backend: Backend[Any], plan_id: str, what: str, *field: str | int) -> Plan:
+    """Past the cache, for a write. `what` is the thing that the caller named."""
+    try:
+        return await backend.get_plan(plan_id)
+    except NotFound:
+        raise no_such(what, *field) from None
 
 
 def option_of(plan: Plan, key: str, *field: str | int) -> Option:

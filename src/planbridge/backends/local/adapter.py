@@ -6,14 +6,14 @@ from datetime import datetime
 
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from planbridge.backends.local.base import is_id, missing
+from planbridge.backends.local.base import is_id
 from planbridge.backends.local.capabilities import CAPABILITIES
 from planbridge.backends.local.contracts import LocalContracts
 from planbridge.backends.local.plans import LocalPlans
 from planbridge.domain import checkout
 from planbridge.domain.carts import Cart, CartDraft, CartLineDraft
 from planbridge.domain.contracts import Contract
-from planbridge.domain.errors import Conflict, Invalid, Outcome, Problem, refuse
+from planbridge.domain.errors import Conflict, Invalid, Outcome, Problem, no_such, refuse
 from planbridge.domain.plans import Option, OptionRef
 
 
@@ -80,7 +80,7 @@ class LocalBackend(LocalPlans, LocalContracts):
     ) -> tuple[CartDraft, str | None]:
         if is_id(cart_id) and (locked := await self._carts.lock(connection, cart_id)):
             return locked
-        raise missing("cart", "cartId")
+        raise no_such("cart", "cartId")
 
     async def _offered(
         self, connection: AsyncConnection, cart: CartDraft, line: CartLineDraft, field: str

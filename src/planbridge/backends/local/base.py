@@ -9,7 +9,7 @@ from typing import TypeVar
 from planbridge.backends.base import Backend, Batch
 from planbridge.backends.host import Host
 from planbridge.backends.settings import BackendSettings
-from planbridge.domain.errors import Failure, NotFound
+from planbridge.domain.errors import Failure, no_such
 from planbridge.store.local.carts import Carts
 from planbridge.store.local.contracts import Contracts
 from planbridge.store.local.keyset import Page
@@ -38,12 +38,8 @@ class LocalBase(Backend[BackendSettings]):
         return f"{prefix}_{self._last_tick:014x}{secrets.token_hex(6)}"
 
 
-def missing(what: str, *field: str | int) -> NotFound:
-    return NotFound(f"There is no such {what}.", *field)
-
-
 def in_order(ids: Iterable[str], found: Mapping[str, T], what: str) -> list[T | Failure]:
-    return [found[key] if key in found else missing(what) for key in ids]
+    return [found[key] if key in found else no_such(what) for key in ids]
 
 
 def batch(page: Page[T], total: int | None) -> Batch[T]:

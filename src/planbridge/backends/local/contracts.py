@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from planbridge.backends.base import Batch, Window, sole
-from planbridge.backends.local.base import LocalBase, batch, in_order, is_id, missing
+from planbridge.backends.local.base import LocalBase, batch, in_order, is_id
 from planbridge.domain import lifecycle
 from planbridge.domain.checkout import open_contract
 from planbridge.domain.contracts import (
@@ -18,7 +18,7 @@ from planbridge.domain.contracts import (
     ContractDraft,
     PaymentStatus,
 )
-from planbridge.domain.errors import Conflict, Failure, Outcome
+from planbridge.domain.errors import Conflict, Failure, Outcome, no_such
 from planbridge.domain.listing import ContractFilter
 from planbridge.domain.plans import Option, OptionRef, PlanStatus
 
@@ -102,7 +102,7 @@ class LocalContracts(LocalBase):
         status, options = await self._plans.add_subscribers(connection, ref.plan_id, 1)
         option = next((option for option in options if option.key == ref.key), None)
         if option is None:
-            raise missing("option", *field)
+            raise no_such("option", *field)
         if status is not PlanStatus.ACTIVE:
             raise Conflict(f"The option's plan is {status}, so it is not on sale.", *field)
         return option
@@ -121,7 +121,7 @@ class LocalContracts(LocalBase):
         async def write(connection: AsyncConnection) -> Outcome[Contract]:
             locked = await self._contracts.lock(connection, contract.external_id)
             if locked is None:
-                raise missing("contract", "id")
+                raise no_such("contract", "id")
             (stored, billable), now = locked, self.clock()
             changed = change(stored, now, billable)
             if changed == stored:

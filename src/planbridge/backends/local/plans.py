@@ -7,8 +7,8 @@ from msgspec.structs import asdict, replace
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from planbridge.backends.base import Batch, Window, sole
-from planbridge.backends.local.base import LocalBase, batch, in_order, is_id, missing
-from planbridge.domain.errors import Conflict, Failure, Outcome, refuse
+from planbridge.backends.local.base import LocalBase, batch, in_order, is_id
+from planbridge.domain.errors import Conflict, Failure, Outcome, no_such, refuse
 from planbridge.domain.listing import PlanFilter, PlanSort
 from planbridge.domain.offers import Offer, OfferTarget, compute_offer
 from planbridge.domain.plans import (
@@ -147,7 +147,7 @@ class LocalPlans(LocalBase):
     async def _locked_plan(self, connection: AsyncConnection, plan: Plan, field: str) -> Plan:
         if stored := await self._plans.lock(connection, plan.external_id):
             return stored
-        raise missing("plan", field)
+        raise no_such("plan", field)
 
     def _new_option(self, plan_id: str, draft: OptionDraft, now: datetime) -> Option:
         key = self._new_id("opt")
@@ -169,4 +169,4 @@ def _selling(plan: Plan, products: tuple[PlanProduct, ...]) -> Plan:
 def _option_in(plan: Plan, option: Option) -> Option:
     if stored := plan.option(option.key):
         return stored
-    raise missing("option", "id")
+    raise no_such("option", "id")
