@@ -105,10 +105,11 @@ async def test_a_write_with_no_usable_answer_is_unknown_and_is_not_resent(vendor
 
 
 @pytest.mark.parametrize("method", ["POST", "PUT", "DELETE"])
-async def test_a_write_is_not_resent_when_a_kept_connection_closes_under_it(connect, method):
+async def test_a_write_is_not_resent_when_a_kept_connection_closes_under_it(connect, call, method):
     seen = []
 
     async def answer_reads_only(reader, writer):
+        seen.append("connected")
         while (head := await reader.readuntil(b"\r\n\r\n")).startswith(b"GET"):
             writer.write(b"HTTP/1.1 200 OK\r\ncontent-length: 2\r\n\r\n{}")
         seen.append(head.split()[0].decode())
@@ -116,10 +117,11 @@ async def test_a_write_is_not_resent_when_a_kept_connection_closes_under_it(conn
 
     async with await asyncio.start_server(answer_reads_only, "127.0.0.1", 0) as server:
         client = connect(f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}")
+        call.write = WriteInProgress()
         await client.get("/thing")
         with pytest.raises(errors.OutcomeUnknown):
             await client.send(method, "/thing")
-    assert seen == [method]
+    assert seen == ["connected", method]
 
 
 async def test_a_write_is_resent_after_a_429(vendor, connect):
@@ -128,12 +130,13 @@ async def test_a_write_is_resent_after_a_429(vendor, connect):
     assert len(vendor.requests) == 2
 
 
-async def test_a_refused_connection_is_a_definite_failure(connect):
+@pytest.mark.parametrize("method", ["GET", "POST"])
+async def test_a_refused_connection_is_a_definite_failure(connect, method):
     with socket.socket() as unlistening:
         unlistening.bind(("127.0.0.1", 0))
         client = connect(f"http://127.0.0.1:{unlistening.getsockname()[1]}")
-        with pytest.raises(errors.VendorUnavailable, match="could not be reached"):
-            await client.send("POST", "/thing", json={})
+        with pytest.raises(errors.VendorUnavailable, match=r"reached \(the connection was refused"):
+            await client.send(method, "/thing")
 
 
 @pytest.mark.parametrize("retry_after", ["120", "Fri, 01 Jan 2100 00:00:00 GMT"])

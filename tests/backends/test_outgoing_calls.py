@@ -41,6 +41,8 @@ async def stack():
 
 
 class Listener:
+    greeting = b""
+
     def __init__(self):
         self.heads = []
 
@@ -51,6 +53,7 @@ class Listener:
         return self
 
     async def _connected(self, reader, writer):
+        writer.write(self.greeting)
         with suppress(OSError, asyncio.IncompleteReadError):
             self.heads.append((await reader.readuntil(b"\r\n\r\n")).decode())
             await self.answer(reader, writer)
@@ -123,11 +126,12 @@ def client(stack, call):
     return client
 
 
+@pytest.mark.parametrize("method", ["GET", "POST"])
 async def test_https_goes_through_a_tunnel_and_each_side_sees_only_its_password(
-    stack, proxy, tls, client
+    stack, proxy, tls, client, method
 ):
     vendor = await Vendor().start(stack, tls)
-    reply = await client(f"https://{NAME}:{vendor.port}").send("POST", "/thing")
+    reply = await client(f"https://{NAME}:{vendor.port}").send(method, "/thing")
     assert reply.json(dict) == {"ok": True}
     [tunnel], [request] = proxy.heads, vendor.heads
     assert tunnel.startswith(f"CONNECT {NAME}:{vendor.port} ")
@@ -216,8 +220,9 @@ def test_a_proxy_of_another_kind_is_named_and_not_bypassed(environment):
         ("SSL_CERT_FILE", "other.pem", "the TLS certificate was refused"),
     ],
 )
-async def test_a_fault_of_trust_is_named_and_the_write_is_not_in_doubt(
-    stack, tls, client, environment, tmp_path, variable, file, cause
+@pytest.mark.parametrize("method", ["GET", "POST"])
+async def test_a_fault_of_trust_is_named_and_a_write_is_not_in_doubt(
+    stack, tls, client, environment, tmp_path, variable, file, cause, method
 ):
     (tmp_path / "text.pem").write_text("hello")
     trustme.CA().cert_pem.write_to_path(tmp_path / "other.pem")
@@ -225,8 +230,21 @@ async def test_a_fault_of_trust_is_named_and_the_write_is_not_in_doubt(
     environment.setenv(variable, str(tmp_path / file))
     vendor = await Vendor().start(stack, tls)
     with pytest.raises(errors.VendorUnavailable, match=cause):
-        await client(f"https://127.0.0.1:{vendor.port}").send("POST", "/thing")
+        await client(f"https://127.0.0.1:{vendor.port}").send(method, "/thing")
     assert vendor.heads == []
+
+
+@pytest.mark.parametrize("method", ["GET", "POST"])
+async def test_a_certificate_must_be_for_the_vendors_own_name(stack, tls, client, method):
+    vendor = await Vendor().start(stack, tls)
+    assert (await client(f"https://127.0.0.1:{vendor.port}").send(method, "/")).status == 200
+    with pytest.raises(errors.VendorUnavailable, match="the TLS certificate was refused"):
+        await client(f"https://localhost:{vendor.port}").send(method, "/")
+    plain = await Vendor().start(stack)
+    plain.greeting = b"HTTP/1.1 400 Bad Request\r\n\r\n"
+    with pytest.raises(errors.VendorUnavailable, match="the TLS handshake failed"):
+        await client(f"https://127.0.0.1:{plain.port}").send(method, "/")
+    assert len(vendor.heads) == 1
 
 
 TEXT = '{"message": "Café €5"}'

@@ -3,8 +3,7 @@
 import asyncio
 import random
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractAsyncContextManager, nullcontext
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
@@ -13,9 +12,11 @@ import httpx
 
 from planbridge.backends.call_context import CallContext, Role, current_call
 from planbridge.backends.host import Host
-from planbridge.backends.http.pacing import Breaker, RateWindow
+from planbridge.backends.http.connecting import ReplyTooLarge
+from planbridge.backends.http.pacing import Breaker, RateWindow, Slots
+from planbridge.backends.http.read_pool import ReadPool, Received
 from planbridge.backends.http.replies import Reply, retry_after
-from planbridge.backends.http.transport import AiohttpTransport, Destination, ReplyTooLarge
+from planbridge.backends.http.transport import AiohttpTransport
 from planbridge.backends.settings import VendorSettings
 from planbridge.backends.wire import encode
 from planbridge.domain.errors import (
@@ -85,26 +86,20 @@ class VendorClient:
         self._headers = {"accept": "application/json", "user-agent": "planbridge", **headers}
         self._secrets = settings.secrets()
         self._refusal = refusal
-        self._transport = host.transport()
+        self._transport = transport = host.transport()
+        connect_seconds = settings.timeout_seconds / 3
         self._extensions = {
-            "timeout": {"connect": settings.timeout_seconds / 3},
+            "timeout": {"connect": connect_seconds},
             "max_reply_bytes": settings.max_reply_bytes,
         }
-        self._destination: Destination | None = None
+        self._read_pool = None
+        if type(transport) is AiohttpTransport and transport.is_direct(base):
+            self._read_pool = ReadPool(base, connect_seconds, settings.max_reply_bytes)
         per_minute = settings.requests_per_minute
         self._rate = RateWindow(per_minute and max(1, per_minute // host.workers))
         # One for each role, so that no stranger's requests can pause a merchant's.
         self._breakers = {role: Breaker() for role in Role}
-        most = settings.max_concurrency
-        self._slots = asyncio.Semaphore(most)
-        visitors, customers = (asyncio.Semaphore(max(1, most * part // 8)) for part in (6, 7))
-        # A request takes a slot from each of its role's pools, so the roles above keep some free.
-        self._pools: dict[Role, tuple[AbstractAsyncContextManager[Any], ...]] = {
-            Role.ANONYMOUS: (visitors, customers),
-            Role.BACKGROUND: (visitors, customers),
-            Role.CUSTOMER: (nullcontext(), customers),
-            Role.MERCHANT: (nullcontext(), nullcontext()),
-        }
+        self._slots = Slots(settings.max_concurrency)
 
     async def get(
         self, path: str, query: Query | None = None, *, headers: Mapping[str, str] | None = None
@@ -149,6 +144,8 @@ class VendorClient:
             ) from None
 
     async def close(self) -> None:
+        if self._read_pool:
+            self._read_pool.close()
         await self._transport.aclose()
 
     async def _with_retries(self, request: _Request, loop: asyncio.AbstractEventLoop) -> Reply:
@@ -161,18 +158,20 @@ class VendorClient:
                 )
             if attempt or not request.call.patient:
                 await self._wait_for_turn(request.call, request.send_by, loop)
-            narrow_pool, wide_pool = self._pools[request.call.role]
+            if not self._slots.take(request.call.role):
+                await self._slots.wait(request.call.role)
             try:
-                async with narrow_pool, wide_pool, self._slots:
-                    if request.is_write:
-                        await self._confirm_write(request, loop)
-                    return await self._observed(request, loop)
+                if request.is_write:
+                    await self._confirm_write(request, loop)
+                return await self._observed(request, loop)
             except (VendorUnavailable, VendorRateLimited) as failure:  # never for a landed write
                 attempt, cause = attempt + 1, failure
                 pause = _BACKOFF_SECONDS * 2**attempt * random.uniform(0.25, 1)
                 if attempt == _ATTEMPTS or loop.time() + pause > request.send_by:
                     raise
-                await asyncio.sleep(pause)
+            finally:
+                self._slots.give_back(request.call.role)
+            await asyncio.sleep(pause)
 
     async def _confirm_write(self, request: _Request, loop: asyncio.AbstractEventLoop) -> None:
         """The last checks before a write is sent, after all waiting."""
@@ -212,7 +211,7 @@ class VendorClient:
     async def _attempt(self, request: _Request, loop: asyncio.AbstractEventLoop) -> Reply:
         request.in_flight = True
         try:
-            reply = await self._transmit(request)
+            received = await self._transmit(request)
         except ReplyTooLarge:
             cause = f"The reply of {self._name} is over {self._settings.max_reply_bytes} bytes."
             raise _lost(request, cause, VendorBadResponse) from None
@@ -223,6 +222,7 @@ class VendorClient:
             request.breaker.failed(loop.time())
             raise _lost(request, f"The connection to {self._name} was lost.") from None
 
+        reply = Reply(self._name, request.method, request.target, *received, self._secrets)
         if reply.status in (429, 503):
             self._rate.hold_until(loop.time() + self._retry_after(reply))
         if reply.status == 429:
@@ -245,25 +245,24 @@ class VendorClient:
             request.call.write.accepted += 1
         return reply
 
-    async def _transmit(self, request: _Request) -> Reply:
-        transport, method, target = self._transport, request.method, request.target
-        if method == "GET" and type(transport) is AiohttpTransport:  # the busiest path
-            to = self._destination or transport.destination(self._origin, self._extensions)
-            self._destination = to
-            status, headers, _, body = await transport.send(to, method, target, request.headers)
-            return Reply(self._name, method, target, status, headers, body, self._secrets)
-        # Straight to the transport: a client would add cookies, redirects and logging of URLs.
+    def _transmit(self, request: _Request) -> Awaitable[Received]:
+        # The reads that belong to a write take its way, and so open the connection that it uses.
+        if self._read_pool and not (request.is_write or request.call.write):
+            return self._read_pool.get(request.target, request.headers)
+        return self._through_transport(request)
+
+    async def _through_transport(self, request: _Request) -> Received:
+        """Straight to the transport: a client would add cookies, redirects and logging of URLs."""
         outgoing = httpx.Request(
-            method,
+            request.method,
             self._origin,
             headers=request.headers,
             content=request.body,
             # httpx's own way to give a path that it need not parse again.
-            extensions={"target": target.encode(), **self._extensions},
+            extensions={"target": request.target.encode(), **self._extensions},
         )
-        response = await transport.handle_async_request(outgoing)
-        status, body = response.status_code, await response.aread()
-        return Reply(self._name, method, target, status, response.headers, body, self._secrets)
+        response = await self._transport.handle_async_request(outgoing)
+        return response.status_code, response.headers, await response.aread()
 
     def _retry_after(self, reply: Reply) -> float:
         return min(retry_after(reply.headers, self._host.clock()), _LONGEST_HOLD_SECONDS)

@@ -1,10 +1,12 @@
-"""When a request may go out: the vendor's rate, its requests to wait, and its health.
+"""When a request may go out: the vendor's rate, its requests to wait, its health, and room.
 
 All times are the event loop's.
 """
 
+import asyncio
 from collections import deque
 from collections.abc import Hashable
+from itertools import count
 from typing import NamedTuple
 
 from planbridge.backends.call_context import CallContext, Role
@@ -29,6 +31,7 @@ _SHARES = {
     Role.MERCHANT: _Share(own=0.9, ceiling=0.9),
 }
 _WHOLE_RATE = _Share(own=1, ceiling=1)
+_POOLS = {Role.BACKGROUND: 0, Role.ANONYMOUS: 0, Role.CUSTOMER: 1, Role.MERCHANT: 2}
 
 
 class RateWindow:
@@ -78,6 +81,55 @@ class RateWindow:
             self._sent_by[sender].popleft()
             if not self._sent_by[sender]:
                 del self._sent_by[sender]
+
+
+class Slots:
+    """Bounds the requests in flight. Visitors and jobs together may have 6 in 8 of the slots, and
+    with customers 7 in 8, so that some are always free for the merchant."""
+
+    def __init__(self, most: int) -> None:
+        self._free = [max(1, most * part // 8) for part in (6, 7, 8)]
+        """A request takes a slot from its role's pool and from each wider one."""
+        self._waiting: list[deque[tuple[int, asyncio.Future[None]]]] = [deque() for _ in self._free]
+        self._tickets = count()
+
+    def take(self, role: Role) -> bool:
+        """False if there is none, and then `wait` gets one."""
+        return self._take(_POOLS[role])
+
+    async def wait(self, role: Role) -> None:
+        turn = asyncio.get_running_loop().create_future()
+        self._waiting[_POOLS[role]].append((next(self._tickets), turn))
+        try:
+            await turn
+        except asyncio.CancelledError:
+            if not turn.cancelled():  # it had just been given a slot
+                self.give_back(role)
+            raise
+
+    def give_back(self, role: Role) -> None:
+        """The slot goes to whoever has waited longest, of those who may have it."""
+        for pool in range(_POOLS[role], len(self._free)):
+            self._free[pool] += 1
+        while any(self._waiting) and (pool := self._longest_waiting()) >= 0:
+            _, turn = self._waiting[pool].popleft()
+            if not turn.cancelled() and self._take(pool):
+                turn.set_result(None)
+
+    def _take(self, narrowest: int) -> bool:
+        if 0 in self._free[narrowest:]:
+            return False
+        for pool in range(narrowest, len(self._free)):
+            self._free[pool] -= 1
+        return True
+
+    def _longest_waiting(self) -> int:
+        admitted = [
+            (waiting[0][0], pool)
+            for pool, waiting in enumerate(self._waiting)
+            if waiting and 0 not in self._free[pool:]
+        ]
+        return min(admitted)[1] if admitted else -1
 
 
 class Breaker:

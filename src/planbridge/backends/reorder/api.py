@@ -24,7 +24,7 @@ class MedusaApi:
             self._admin_headers["authorization"] = f"Basic {user}"
 
     async def get(self, path: str, query: Query | None = None) -> Reply:
-        return await self._http.get(path, query, headers=self._headers_for(path))
+        return await self._http.send("GET", path, query, headers=self._headers_for(path))
 
     async def post(self, path: str, body: Json | None = None) -> Reply:
         return await self._http.send("POST", path, json=body, headers=self._headers_for(path))
