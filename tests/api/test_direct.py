@@ -3,6 +3,7 @@
 from itertools import product
 
 import pytest
+from msgspec import to_builtins
 
 from planbridge.api.context import Context
 from planbridge.api.engine import Engine
@@ -36,7 +37,7 @@ QUERIES = [
 
 async def run(gateway, engine, query, variables):
     context = Context(RequestScope(gateway.gateway, ANONYMOUS), "id")
-    return await engine.execute(engine.prepare(query, None), variables, context)
+    return to_builtins(await engine.execute(engine.prepare(query, None), variables, context))
 
 
 async def test_any_variables_get_the_stock_answer(start_gateway):

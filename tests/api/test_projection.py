@@ -7,6 +7,7 @@ from itertools import product
 from graphql import get_named_type, is_composite_type, is_interface_type
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import to_builtins
 from msgspec.structs import replace
 
 from planbridge.api.context import Context
@@ -126,7 +127,8 @@ async def answers(gateway, query, plan):
                 return plan
 
         engine = Engine(scope.limits, projection=projection)
-        found.append(await engine.execute(engine.prepare(query, None), {}, Fixed(scope, "id")))
+        answer = await engine.execute(engine.prepare(query, None), {}, Fixed(scope, "id"))
+        found.append(to_builtins(answer))
     return found
 
 
@@ -164,7 +166,7 @@ async def test_plain_selections_are_projected_and_the_plans_are_bounded(start_ga
     prepared = engine.prepare(query, None)
     for values in product([False, True], repeat=len(flags)):
         variables = dict(zip(flags, values, strict=True))
-        answer = await engine.execute(prepared, variables, Context(scope, "id"))
+        answer = to_builtins(await engine.execute(prepared, variables, Context(scope, "id")))
         assert answer["data"]["backends"] == [{f: "local" for f in flags if not variables[f]}]
     assert len(prepared.variants) == 8
     assert all(any(projections.values()) for projections in prepared.variants.values())

@@ -8,7 +8,6 @@ the length is a guess and the data can far exceed it, `meter` charges the real o
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from math import prod
 from typing import Any
 
 from graphql import (
@@ -115,10 +114,12 @@ class Cost:
         return self._total(row.terms, variables) - repeats
 
     def _total(self, terms: Mapping[tuple[str, ...], int], variables: Mapping[str, Any]) -> int:
-        def size(name: str) -> int:
-            return _size(variables.get(name, self._defaults.get(name)), self._limits)
-
-        return sum(count * prod(map(size, names)) for names, count in terms.items())
+        total = 0
+        for names, count in terms.items():
+            for name in names:
+                count *= _size(variables.get(name, self._defaults.get(name)), self._limits)
+            total += count
+        return total
 
 
 def measure(document: DocumentNode, limits: Limits) -> dict[int, Cost]:

@@ -89,8 +89,8 @@ class Engine:
     async def execute(
         self, prepared: PreparedOperation, variables: dict[str, Any], context: Context
     ) -> dict[str, Any]:
-        """The response. It has no `data` if the operation did not start or was a query that cost
-        too much."""
+        """The response, for msgspec to encode. It has no `data` if the operation did not start or
+        was a query that cost too much."""
         context.meter = Meter(prepared.cost, variables, self._limits.cost)
         try:
             prepared.cost.check(variables)

@@ -6,9 +6,11 @@ raises, and the stock executor completes that value instead, so the result is al
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
+import msgspec
 from graphql import (
     Executor,
     GraphQLBoolean,
@@ -39,11 +41,11 @@ Projections = dict[tuple[object, ...], Projection | None]
 
 # For each scalar, the source of a test that a value can go into the answer as it is.
 _NEEDS_NO_COERCION = {
-    GraphQLString: "{0}.__class__ is str",
-    GraphQLID: "{0}.__class__ is str",
-    GraphQLBoolean: "{0}.__class__ is bool",
+    GraphQLString: "type({0}) is str",
+    GraphQLID: "type({0}) is str",
+    GraphQLBoolean: "type({0}) is bool",
     # Python compares integers of this size fastest. A larger one is only coerced as usual.
-    GraphQLInt: "{0}.__class__ is int and -1_000_000_000 < {0} < 1_000_000_000",
+    GraphQLInt: "type({0}) is int and -1_000_000_000 < {0} < 1_000_000_000",
 }
 
 
@@ -101,8 +103,7 @@ class ProjectingExecutor(Executor[Any]):
 class _Compiler:
     """Generates a projection's source code.
 
-    The only text from the caller in it is response names, quoted with `repr`, so a document cannot
-    inject code.
+    It holds no text from the caller, so a document cannot inject code.
     """
 
     def __init__(self, executor: ProjectingExecutor) -> None:
@@ -135,7 +136,7 @@ class _Compiler:
             items, item = next(self._variables), next(self._variables)
             each = [*self._complete(kind.of_type, details, item), f"{items}.append({item})"]
             return [
-                f"if {v}.__class__ is not tuple and {v}.__class__ is not list: raise ValueError",
+                f"if type({v}) is not tuple and type({v}) is not list: raise ValueError",
                 f"{items} = []",
                 *_block(f"for {item} in {v}:", each),
                 f"{v} = {items}",
@@ -159,11 +160,11 @@ class _Compiler:
             raise _CannotProject
         classes = kind.extensions[DEFINITION].origin.shown_classes
         shown = classes[0] if len(classes) == 1 else classes  # a tuple takes twice as long
-        lines, entries = [f"if not isinstance({v}, {self._bind(shown)}): raise ValueError"], []
+        lines, entries = [f"if not isinstance({v}, {self._bind(shown)}): raise ValueError"], {}
         for key, below in self._executor.collect_subfields(kind, details)[0].items():
             node = below[0].node
             if node.name.value == "__typename":
-                entries.append(f"{key!r}: {kind.name!r}")
+                entries[key] = repr(kind.name)
                 continue
             field, value = kind.fields[node.name.value], next(self._variables)
             lines.append(f"{value} = {self._read(field, node, v)}")
@@ -172,8 +173,9 @@ class _Compiler:
                 charge = f"info.context.meter.charge({v}, {nodes}, len({value}))"
                 lines.append(f"if len({value}) > {GUESSED_LENGTH}: {charge}")
             lines += self._complete(field.type, below, value)
-            entries.append(f"{key!r}: {value}")
-        return [*lines, f"{v} = {{{', '.join(entries)}}}"]
+            entries[key] = value
+        shape = self._bind(_shape(tuple(entries)))
+        return [*lines, f"{v} = {shape}({', '.join(entries.values())})"]
 
     def _read(self, field: GraphQLField, node: Any, owner: str) -> str:
         declared = field.extensions[DEFINITION]
@@ -189,6 +191,13 @@ class _Compiler:
             return f"{self._bind(resolve)}({owner}, info, **{arguments})"
         passed = f"{owner}, info" if resolver.info_parameter else owner
         return f"{self._bind(resolver.wrapped_func)}({passed})"
+
+
+@lru_cache(maxsize=256)
+def _shape(keys: tuple[str, ...]) -> type[msgspec.Struct]:
+    """It is encoded as a dict with these keys would be, and is cheaper to make and to encode."""
+    names = {f"f{place}": key for place, key in enumerate(keys)}
+    return msgspec.defstruct("Projected", list(names), rename=names, gc=False)
 
 
 def _block(head: str, body: Lines) -> Lines:
