@@ -2,3 +2,6 @@
 
 `process` runs it under uvicorn.
 """
+
+BODY_ARRIVED = "planbridge.body_arrived"
+"""A key that `process` sets in a request's ASGI scope once it has received the whole body."""

@@ -58,8 +58,8 @@ class VendorWebhooks:
         return _answer(status, outcome, cause, headers)
 
     async def _receive(self, request: Request, watcher: Watcher, secret: str) -> list[Hint]:
-        body = await read_body(request.receive, self._gateway.config.limits)
-        webhook = Webhook(request_info(request.scope).headers, bytes(body), self._gateway.clock())
+        body = await read_body(request.scope, request.receive, self._gateway.config.limits)
+        webhook = Webhook(request_info(request.scope).headers, body, self._gateway.clock())
         hints = list(watcher.backend.read_webhook(webhook, secret))
         if not all(_could_be_an_id(hint.contract_id) for hint in hints):
             raise VendorBadResponse("A contract's id could not be read.")

@@ -12,6 +12,7 @@ from starlette.types import Receive, Scope
 
 from planbridge.config.model import Limits
 from planbridge.domain.errors import Failure, Invalid, LimitExceeded
+from planbridge.server import BODY_ARRIVED
 
 JSON = "application/json"
 GRAPHQL_JSON = "application/graphql-response+json"
@@ -79,7 +80,7 @@ async def read_params(
         # Requiring JSON prevents CSRF: a browser sends it cross-origin only after a CORS preflight.
         if headers.get("content-type", "").partition(";")[0].strip().lower() != JSON:
             raise Rejected(415, Invalid(f"Content-Type must be {JSON}."))
-        given = _from_json(await read_body(receive, limits), "The body", limits)
+        given = _from_json(await read_body(scope, receive, limits), "The body", limits)
     else:
         raise Rejected(405, Invalid("The method must be GET or POST."), {"allow": "GET, POST"})
     try:
@@ -88,19 +89,25 @@ async def read_params(
         raise Rejected(400, Invalid(f"This is not a GraphQL request: {error}.")) from None
 
 
-async def read_body(receive: Receive, limits: Limits) -> bytearray:
-    body = bytearray()
+async def read_body(scope: Scope, receive: Receive, limits: Limits) -> bytes:
+    if scope.get(BODY_ARRIVED):  # so it needs no timer
+        return await _whole_body(receive, limits)
     try:
         async with asyncio.timeout(_BODY_SECONDS):
-            while True:
-                message = await receive()
-                body += message.get("body", b"")
-                if len(body) > limits.body_bytes:
-                    raise _too_large(413, limits)
-                if not message.get("more_body"):
-                    return body
+            return await _whole_body(receive, limits)
     except TimeoutError:
         raise Rejected(408, Invalid(f"The body took over {_BODY_SECONDS} s to arrive.")) from None
+
+
+async def _whole_body(receive: Receive, limits: Limits) -> bytes:
+    body = bytearray()
+    while True:
+        message = await receive()
+        body += message.get("body", b"")
+        if len(body) > limits.body_bytes:
+            raise _too_large(413, limits)
+        if not message.get("more_body"):
+            return bytes(body)
 
 
 def _from_query_string(query_string: bytes, limits: Limits) -> dict[str, Any]:
@@ -115,7 +122,7 @@ def _from_query_string(query_string: bytes, limits: Limits) -> dict[str, Any]:
     return given
 
 
-def _from_json(data: bytes | bytearray, what: str, limits: Limits) -> Any:
+def _from_json(data: bytes, what: str, limits: Limits) -> Any:
     try:
         value = _decode(data)
         too_deep = data.count(b"{") + data.count(b"[") > limits.json_depth and _nests_deeper(

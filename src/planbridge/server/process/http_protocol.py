@@ -2,6 +2,8 @@
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+from planbridge.server import BODY_ARRIVED
+
 _HEAD_BYTES = 64 * 1024
 _REASON = f"The request's URL and headers are over {_HEAD_BYTES} bytes.\n"
 _TOO_LARGE = (
@@ -34,4 +36,5 @@ class HttpProtocol(HttpToolsProtocol):
 
     def on_message_complete(self) -> None:
         self._head_bytes = 0
+        self.scope[BODY_ARRIVED] = True  # type: ignore[literal-required]
         super().on_message_complete()
