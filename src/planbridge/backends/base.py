@@ -65,14 +65,21 @@ class Window:
     """A token from an earlier `Batch`. It has been through a caller's hands, so check it."""
     count: bool = False
     """Whether the total is wanted, where it costs extra."""
+    raw: bool = True
+    """False if no one will read the rows' `raw`, so that it may be left empty."""
 
 
 async def each_or_failure(
     keys: Iterable[K], fetch: Callable[[K], Awaitable[T]]
 ) -> list[T | Failure]:
     """Fetches all at once. A failure takes its own place and spares the others."""
-    calls = [_or_failure(fetch, key) for key in keys]
-    return [await calls[0]] if len(calls) == 1 else await asyncio.gather(*calls)
+    keys = list(keys)
+    if len(keys) != 1:
+        return await asyncio.gather(*[_or_failure(fetch, key) for key in keys])
+    try:  # One needs no task.
+        return [await fetch(keys[0])]
+    except Failure as failure:
+        return [failure]
 
 
 async def _or_failure(fetch: Callable[[K], Awaitable[T]], key: K) -> T | Failure:

@@ -10,6 +10,8 @@ from planbridge.domain.intervals import Interval, IntervalUnit
 from planbridge.domain.money import EXACT
 from planbridge.domain.value import public_name
 
+_INTEGER = re.compile(r"[1-9][0-9]{0,18}")
+
 
 class Limit:
     """`find(value, owner)` yields where the field's value breaks the limit: `()` for the value
@@ -74,7 +76,7 @@ def matching(note: str, pattern: str) -> Limit:
 
 
 def is_integer_id(text: str) -> bool:
-    return re.fullmatch(r"[1-9][0-9]{0,18}", text) is not None and int(text) < 2**63
+    return _INTEGER.fullmatch(text) is not None and int(text) < 2**63
 
 
 INTEGER_ID = only("a positive 64-bit integer", is_integer_id)

@@ -25,6 +25,7 @@ _SHOWN_AT_CHECKOUT = (
     *("known_cycles", "billing_day", "not_billed", "paid_through", "billing", "timezone"),
     *("started_at", "resumes_at", "cancels_at"),
 )
+_ORIGINS = {role: Origin(EventSource.API, role.name.lower()) for role in Role}
 
 
 class Access(Enum):
@@ -51,7 +52,7 @@ class Caller:
 
     @property
     def origin(self) -> Origin:
-        return Origin(EventSource.API, self.role.name.lower())
+        return _ORIGINS[self.role]
 
     def identity(self, backend: Backend[Any]) -> str:
         """Whose idempotency keys these are."""

@@ -54,6 +54,33 @@ async def test_the_page_count_is_read_from_either_place(gateway, shop, meta):
     assert names(await gateway.call("subscriptionPlans")) == ["a", "b"]
 
 
+async def test_a_shoppers_list_has_the_same_plans_and_never_costs_a_key_its_raw(
+    start_gateway, shop
+):
+    gateway = await start_gateway(shop=(shop, {"cache_seconds": 30}))
+    for name in ("Tea", "Coffee"):
+        given = plan_input(name, discounts=[discount("PERCENTAGE", "7.5")], maxCycles=6)
+        await gateway.ok("subscriptionPlanCreate", input=given)
+    active = {"filter": {"status": "ACTIVE"}}
+    shown = await gateway.call("subscriptionPlans", token=None, **active)
+    assert (names(shown), shown) == (
+        ["Tea", "Coffee"],
+        await gateway.call("subscriptionPlans", **active),
+    )
+    records = await gateway.call("subscriptionPlans", "nodes { raw }", **active)
+    assert [plan["raw"]["name"] for plan in records["nodes"]] == ["Tea", "Coffee"]
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [{"max_skips": "many"}, {"price_adjustment_type": "tiered", "price_adjustment_amount": 5}],
+)
+async def test_an_unreadable_row_spares_the_rest_of_a_shoppers_list(gateway, shop, odd):
+    shop.inject(listing({"name": "a"}, odd, {"name": "c"}))
+    page = await gateway.call("subscriptionPlans", token=None)
+    assert (names(page), codes(page["failures"])) == (["a", "c"], ["VENDOR_BAD_RESPONSE"])
+
+
 async def test_odd_rows_are_read_and_an_unreadable_one_spares_the_rest(gateway, shop):
     percent = {"price_adjustment_type": "percentage"}
     shop.inject(
@@ -109,7 +136,7 @@ async def test_a_product_without_plans_has_an_empty_offer(gateway, shop, product
 
 
 async def test_an_offer_is_never_silently_incomplete(gateway, shop):
-    shop.inject(listing({"id": None}))
+    shop.inject(listing({"id": None}), path=PLANS)
     errors = await gateway.errors("subscriptionOffer", productId="1001")
     assert codes(errors) == ["VENDOR_BAD_RESPONSE"]
 

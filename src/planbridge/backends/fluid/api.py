@@ -1,10 +1,9 @@
 """How to reach Fluid: the settings, the credentials and its numbered pages."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, TypeVar
 
-from msgspec import Raw
 from pydantic import AfterValidator, PositiveInt
 
 from planbridge.backends.base import Batch, Window
@@ -12,7 +11,8 @@ from planbridge.backends.fluid import records
 from planbridge.backends.limits import is_integer_id
 from planbridge.backends.settings import Credential, VendorSettings
 from planbridge.backends.vendor import VendorBackend
-from planbridge.backends.wire import page_number, read_rows
+from planbridge.backends.wire import page_number
+from planbridge.domain.errors import Problem
 
 T = TypeVar("T")
 
@@ -50,20 +50,19 @@ def page_query(window: Window) -> dict[str, int]:
     return {"page": page_number(window.token, 1), "per_page": min(window.size, LARGEST_PAGE)}
 
 
-def read_page(
-    rows: Sequence[Raw],
+def as_batch(
+    rows: Sequence[T],
+    unreadable: Sequence[Problem],
     meta: records.Meta | None,
     window: Window,
-    convert: Callable[[bytes], T],
     *,
     exact: bool,
 ) -> Batch[T]:
-    asked = page_query(window)
+    asked, sent = page_query(window), len(rows) + len(unreadable)
     totals = (meta.pagination or meta) if meta else records.Pagination()
     if totals.total_pages is None:
-        more = len(rows) >= asked["per_page"]
+        more = sent >= asked["per_page"]
     else:
-        more = bool(rows) and asked["page"] < totals.total_pages
-    read, unreadable = read_rows(rows, convert)
+        more = sent > 0 and asked["page"] < totals.total_pages
     following = str(asked["page"] + 1) if more else None
-    return Batch(read, following, totals.total_count if exact else None, unreadable)
+    return Batch(rows, following, totals.total_count if exact else None, unreadable)

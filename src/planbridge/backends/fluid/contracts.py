@@ -11,11 +11,11 @@ from msgspec.structs import replace
 from planbridge.backends.base import Batch, Window
 from planbridge.backends.call_context import current_call
 from planbridge.backends.fluid import contract_mapping, contract_requests, records
-from planbridge.backends.fluid.api import LARGEST_PAGE, FluidApi, could_exist, page_query, read_page
+from planbridge.backends.fluid.api import LARGEST_PAGE, FluidApi, as_batch, could_exist, page_query
 from planbridge.backends.fluid.contract_mapping import record_of
 from planbridge.backends.http.client import Query, route
 from planbridge.backends.http.replies import Reply
-from planbridge.backends.wire import Json, read_one, timestamp
+from planbridge.backends.wire import Json, read_one, read_rows, timestamp
 from planbridge.domain.contracts import (
     Contract,
     ContractChanges,
@@ -188,7 +188,7 @@ class FluidContracts(FluidApi):
         page = (await self.http.get(_SUBSCRIPTIONS, query)).json(records.SubscriptionPage)
         convert = partial(contract_mapping.contract, self.name, self.zone, row=True)
         exact = contract_requests.is_exact(wanted)
-        return read_page(page.subscriptions, page.meta, window, convert, exact=exact)
+        return as_batch(*read_rows(page.subscriptions, convert), page.meta, window, exact=exact)
 
     async def _act(
         self, contract: Contract, action: str, query: Query | None = None, json: Json | None = None

@@ -60,7 +60,7 @@ class FluidOffers(FluidPlans):
         plans: dict[str, Plan] = {}
         token = None
         for _ in range(_MOST_PAGES):
-            batch = await self.list_plans(wanted, None, Window(LARGEST_PAGE, token))
+            batch = await self.list_plans(wanted, None, Window(LARGEST_PAGE, token, raw=False))
             if batch.unreadable:  # an offer has no place to say that it is incomplete
                 raise Refused(batch.unreadable)
             plans |= {plan.external_id: plan for plan in batch.rows if wanted.matches(plan)}
@@ -73,7 +73,7 @@ class FluidOffers(FluidPlans):
         list for each product takes fewer calls, or if this list cannot be trusted."""
 
         async def page(number: int) -> Batch[Plan]:
-            window = Window(LARGEST_PAGE, str(number + 1))
+            window = Window(LARGEST_PAGE, str(number + 1), raw=False)
             return await self.list_plans(PlanFilter(status=PlanStatus.ACTIVE), None, window)
 
         plans = await read_whole(page, LARGEST_PAGE, min(len(ids), _MOST_PAGES))

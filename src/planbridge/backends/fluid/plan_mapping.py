@@ -1,15 +1,24 @@
 """Fluid's plans, to and from the domain's. A plan is its own single option."""
 
 from collections.abc import Collection, Sequence
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
 from operator import attrgetter
 from typing import Any
 
-from planbridge.backends.fluid.records import Link, PlanRecord, Product
+from planbridge.backends.fluid.records import (
+    DecodedPlanPage,
+    Link,
+    Meta,
+    PlanPage,
+    PlanRecord,
+    Product,
+)
 from planbridge.backends.fluid.terms import DISCOUNT_WORDS, INTERVALS, TRIALS, UNITS
 from planbridge.backends.lenient import moment_or_none
 from planbridge.backends.limits import Intervals
-from planbridge.backends.wire import Json, decode
+from planbridge.backends.wire import Json, decode, read_one, read_rows
+from planbridge.domain.errors import Problem, VendorBadResponse
 from planbridge.domain.intervals import Interval, same_length
 from planbridge.domain.offers import OfferTarget
 from planbridge.domain.plans import (
@@ -42,8 +51,29 @@ _WRITABLE = (
 # Reading. Many plans have the same terms, so those values are cached.
 
 
+Page = tuple[list[Plan], list[Problem], Meta | None]
+"""The plans, and a problem for each row that cannot be read."""
+
+
+def page(backend: str, body: bytes, *, raw: bool) -> Page:
+    """Without `raw`, a page that has no odd row is read in one pass."""
+    if not raw:
+        with suppress(VendorBadResponse):
+            return read_one(body, partial(_whole_page, backend))
+    split = decode(body, PlanPage)
+    return *read_rows(split.subscription_plans, partial(plan, backend)), split.meta
+
+
 def plan(backend: str, raw: bytes) -> Plan:
-    record = decode(raw, PlanRecord)
+    return _plan(backend, decode(raw, PlanRecord), raw)
+
+
+def _whole_page(backend: str, body: bytes) -> Page:
+    whole = decode(body, DecodedPlanPage)
+    return [_plan(backend, record, b"") for record in whole.subscription_plans], [], whole.meta
+
+
+def _plan(backend: str, record: PlanRecord, raw: bytes) -> Plan:
     plan_id = str(record.id)
     created_at, updated_at = _moment(record.created_at), _moment(record.updated_at)
     billing, delivery, volume = _cadence(*_cadence_fields(record))

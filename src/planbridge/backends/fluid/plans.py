@@ -5,7 +5,7 @@ from functools import partial
 
 from planbridge.backends.base import Batch, Window
 from planbridge.backends.fluid import plan_mapping, records
-from planbridge.backends.fluid.api import FluidApi, could_exist, page_query, read_page
+from planbridge.backends.fluid.api import FluidApi, as_batch, could_exist, page_query
 from planbridge.backends.http.client import route
 from planbridge.backends.http.replies import Reply
 from planbridge.backends.limits import is_integer_id
@@ -60,11 +60,11 @@ class FluidPlans(FluidApi):
             "sorted_by": "id",
             "sort_direction": "asc",
         }
-        page = (await self.http.get(_PLANS, query)).json(records.PlanPage)
+        reply = await self.http.get(_PLANS, query)
         # Fluid's search may look at more than the name, and then its total is too high.
         exact = filter.search is None and filter.status is not PlanStatus.UNKNOWN
-        convert = partial(plan_mapping.plan, self.name)
-        return read_page(page.subscription_plans, page.meta, window, convert, exact=exact)
+        page = plan_mapping.page(self.name, reply.body, raw=window.raw)
+        return as_batch(*page, window, exact=exact)
 
     async def create_plan(self, draft: PlanDraft, tag: str | None) -> Outcome[Plan]:
         body = {"subscription_plan": plan_mapping.new_plan(draft)}

@@ -53,6 +53,11 @@ class PlanPage(Struct, gc=False):
     meta: Meta | None = None
 
 
+class DecodedPlanPage(Struct, gc=False):
+    subscription_plans: list[PlanRecord]
+    meta: Meta | None = None
+
+
 class PlanReply(Struct, gc=False):
     subscription_plan: Raw
 

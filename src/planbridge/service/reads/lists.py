@@ -46,6 +46,7 @@ async def list_plans(
     refuse(check_id(asked.product_id, ("filter", "productId")))
     refuse(check_id(asked.search, ("filter", "search")))
     allowed = scope.caller.plan_filter(asked)
+    raw = scope.caller.has_key  # No one else may read it.
 
     def pager(backend: Backend[Any]) -> Pager[Plan]:
         declared = backend.capabilities
@@ -60,10 +61,11 @@ async def list_plans(
             async def fetch(_keys: object) -> list[Batch[Plan]]:
                 return [await read()]
 
-            return single_result(await scope.cached(backend, [(wanted, native_sort, key)], fetch))
+            keys = [(wanted, native_sort, raw, key)]
+            return single_result(await scope.cached(backend, keys, fetch))
 
         return Pager(
-            partial(_plan_batch, backend, wanted, native_sort),
+            partial(_plan_batch, backend, wanted, native_sort, raw),
             wanted.matches,
             _gateway_filters(wanted, backend),
             scope.limits.scanned_rows,
@@ -81,10 +83,12 @@ async def list_plans(
 
 
 async def _plan_batch(
-    backend: Backend[Any], wanted: PlanFilter, sort: PlanSort | None, window: Window
+    backend: Backend[Any], wanted: PlanFilter, sort: PlanSort | None, raw: bool, window: Window
 ) -> Batch[Plan]:
     """A plan that omits its links gets those that the filter looks at."""
-    batch = await backend.list_plans(wanted, sort, window)
+    batch = await backend.list_plans(
+        wanted, sort, Window(window.size, window.token, window.count, raw)
+    )
     if wanted.product_id is None or not any(map(attrgetter("omitted_links"), batch.rows)):
         return batch
     rows = [await backend.links.with_products(plan, [wanted.product_id]) for plan in batch.rows]
