@@ -11,9 +11,9 @@ from pathlib import Path
 from urllib.parse import quote
 
 import httpx
-import pixeltable_pgserver
 
 from tools.external import QUIET, Failed, bare_environment, free_port, output_of, started
+from tools.postgres import postgres_server
 
 MEDUSA_VERSION = "2.19.0"
 MANIFEST = {
@@ -73,11 +73,9 @@ def _wait_until_ready(process, url, log):
 def running(modules):
     """Yields the server's URL and its admin's password. Leaves no process or data behind."""
     with ExitStack() as stack:
-        # Apart from the project, since PostgreSQL opens its folder's parents to its own user.
-        data = stack.enter_context(tempfile.TemporaryDirectory(prefix="reorder-pg-"))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reorder-")))
-        postgres = stack.enter_context(pixeltable_pgserver.get_server(data))
-        socket_dir = quote(str(postgres.get_postmaster_info().socket_dir), safe="")
+        postgres = stack.enter_context(postgres_server())
+        socket_dir = quote(str(postgres.folder), safe="")
         port, password = free_port(), secrets.token_hex()
         url = f"http://127.0.0.1:{port}"
         _write_project(folder, modules, f"postgres://postgres@{socket_dir}/postgres", url)

@@ -5,8 +5,8 @@ import pytest
 
 from planbridge.service.operations import DECLARATIONS
 from planbridge.service.operations.contracts import SAME_CONTRACT_BY_KEY
+from tools.external import Failed
 from tools.faults import changes, judge
-from tools.faults.fleet import RunError
 from tools.faults.report import report
 from tools.faults.run import parse
 from tools.faults.scenario import Settings, fault_run
@@ -47,7 +47,7 @@ async def test_without_keys_the_judge_finds_duplicates(postgres, tmp_path):
 
 @pytest.mark.long
 async def test_a_run_past_its_time_stops_its_gateways(postgres, tmp_path):
-    with pytest.raises(RunError, match="did not end within 1 s"):
+    with pytest.raises(Failed, match="did not end within 1 s"):
         await fault_run(Settings(max_seconds=1), await postgres.create(), tmp_path)
     assert not gateways_in(tmp_path)
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import asyncpg
 
-from tools.external import postgres_server
+from tools.postgres import postgres_server
 
 KINDS = ("sqlite", "postgresql")
 
@@ -33,14 +33,14 @@ def _postgresql(report):
     with postgres_server() as server:
 
         def loaded(shop, name):
-            asyncio.run(_sql(server.get_uri(), f"CREATE DATABASE {name}"))
-            url = server.get_uri(name)
+            asyncio.run(_sql(server.url(), f"CREATE DATABASE {name}"))
+            url = server.url(name)
             asyncio.run(shop.load(url))
             # What the server would soon do by itself, in the middle of the timing.
             asyncio.run(_sql(url, "VACUUM ANALYZE", "CHECKPOINT"))
             return url
 
-        [version] = asyncio.run(_sql(server.get_uri(), "SHOW server_version"))
+        [version] = asyncio.run(_sql(server.url(), "SHOW server_version"))
         report.setup["PostgreSQL"] = f"{version}, default settings"
         yield loaded
 

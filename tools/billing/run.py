@@ -20,7 +20,8 @@ from tools.billing.guards import GUARDS
 from tools.billing.report import report
 from tools.billing.scenario import Settings, billing_run
 from tools.billing.terms import SHOPS
-from tools.external import Failed, postgres_server, progress
+from tools.external import Failed, progress
+from tools.postgres import postgres_server
 
 _FLAGS = {
     "contracts": (1, 100_000, "how many there are"),
@@ -78,7 +79,7 @@ def main(arguments):
     try:
         with ExitStack() as stack:
             if postgresql:
-                url = stack.enter_context(postgres_server()).get_uri()
+                url = stack.enter_context(postgres_server()).url()
             else:
                 folder = stack.enter_context(TemporaryDirectory(prefix="planbridge-billing-"))
                 url = f"sqlite:///{Path(folder, 'planbridge.db')}"

@@ -3,7 +3,7 @@
 from planbridge.backends import registry
 from planbridge.backends.capabilities import Operation, Support
 from tests.inputs import usd
-from tools.faults.fleet import RunError
+from tools.external import Failed
 from tools.faults.writes import BACKENDS
 
 SKIP, UNSKIP = Operation.CONTRACT_SKIP, Operation.CONTRACT_UNSKIP
@@ -57,7 +57,7 @@ def counter(backend, operation, record):
     try:
         return int(_COUNTERS[backend](record)[operation])
     except KeyError:
-        raise RunError(f"{__name__} cannot count {operation} on {backend}.") from None
+        raise Failed(f"{__name__} cannot count {operation} on {backend}.") from None
 
 
 def declared():

@@ -11,12 +11,9 @@ import aiohttp
 import psutil
 
 from planbridge.testing.gateway import WRITE_KEY
+from tools.external import Failed
 
 _PLANBRIDGE = (sys.executable, "-m", "planbridge")
-
-
-class RunError(Exception):
-    """The run could not be carried out, so it shows nothing."""
 
 
 class Gateway:
@@ -49,7 +46,7 @@ class Gateway:
     def check_alive(self):
         if self._process.poll() is not None:
             tail = self.log.read_text()[-2000:]
-            raise RunError(f"A gateway ended by itself, with {self._process.returncode}:\n{tail}")
+            raise Failed(f"A gateway ended by itself, with {self._process.returncode}:\n{tail}")
 
     async def probe(self, http):
         """Sets `url` if the process has become ready."""
@@ -152,5 +149,5 @@ class Fleet:
                 process.kill()
                 await process.wait()
         if process.returncode:
-            raise RunError(f"planbridge {' '.join(arguments)} failed:\n{errors.decode()}")
+            raise Failed(f"planbridge {' '.join(arguments)} failed:\n{errors.decode()}")
         return output.decode()

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
 from planbridge.service.gateway import stop_task
-from tools.faults.fleet import RunError
+from tools.external import Failed
 
 _FEED = """query($after: String) { subscriptionEvents(first: 100, after: $after) {
   nodes { id type backend occurredAt source actor planId contractId chargeId changedFields }
@@ -38,7 +38,7 @@ class FeedReader:
         while more:
             answer = await ask(_FEED, {"after": self._cursor})
             if "errors" in answer:
-                raise RunError(f"The feed answered {answer['errors']}")
+                raise Failed(f"The feed answered {answer['errors']}")
             page = answer["data"]["subscriptionEvents"]
             self.events += page["nodes"]
             self._cursor, more = page["pageInfo"]["endCursor"], page["pageInfo"]["hasNextPage"]

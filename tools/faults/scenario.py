@@ -12,11 +12,12 @@ from structlog.testing import capture_logs
 
 from planbridge.sandbox.loopback import serve
 from planbridge.testing.gateway import running_gateway
+from tools.external import Failed
 from tools.faults import aftermath
 from tools.faults.changes import CREATE
 from tools.faults.clients import Clients
 from tools.faults.event_judge import EventEvidence, History
-from tools.faults.fleet import Fleet, RunError
+from tools.faults.fleet import Fleet
 from tools.faults.judge import Evidence
 from tools.faults.ledger import Ledger
 from tools.faults.listeners import FeedReader, Receiver
@@ -53,7 +54,7 @@ async def fault_run(settings, database, folder, progress=lambda text: None):
             return await run.play()
     except TimeoutError:
         if limit.expired():
-            raise RunError(f"The run did not end within {settings.max_seconds:g} s.") from None
+            raise Failed(f"The run did not end within {settings.max_seconds:g} s.") from None
         raise
     except ExceptionGroup as group:
         raise group.exceptions[0] from None
