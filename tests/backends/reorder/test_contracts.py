@@ -224,3 +224,23 @@ async def test_a_2xx_that_is_not_reorders_does_not_confirm_a_swap(gateway, vendo
         "subscriptionContractChangeLines", id=contract["id"], update=update
     )
     assert error["code"] == "OUTCOME_UNKNOWN"
+
+
+@pytest.mark.parametrize("change", ["bill", "decline", "skip bill"])
+async def test_a_renewal_between_the_calls_of_a_read_is_shown_whole(
+    gateway, vendor, contract, change
+):
+    *earlier, renewal = (getattr(vendor, name) for name in ["bill", *change.split()])
+    for action in earlier:
+        action(contract["externalId"])
+
+    def renew_once(request):
+        if request.path == "/admin/renewals":
+            vendor.chaos = None
+            renewal(contract["externalId"])
+
+    vendor.chaos = renew_once
+    during = await gateway.call("subscriptionContract", id=contract["id"])
+    vendor.requests.clear()
+    assert during == await gateway.call("subscriptionContract", id=contract["id"])
+    assert (vendor.chaos, len(vendor.requests)) == (None, 2)

@@ -27,6 +27,10 @@ _MOVED_BY_RENEWALS = ("next_billing_at", "lines", "billing_interval")
 _CANCELLED = ("subscription.canceled", "cancellation.finalized")
 
 
+def _record_in(reply: Reply) -> bytes:
+    return bytes(reply.json(records.SubscriptionReply).subscription)
+
+
 class ContractReads:
     def __init__(self, backend: str, api: MedusaApi, clock: Callable[[], datetime]) -> None:
         self._backend = backend
@@ -34,22 +38,28 @@ class ContractReads:
         self._clock = clock
 
     async def get(self, contract_id: str) -> Contract:
-        return await self.from_reply(await self._api.get(route(SUBSCRIPTIONS + "/{}", contract_id)))
+        return await self._with_details(await self._record(contract_id))
 
     async def subscription(self, contract_id: str) -> records.Subscription:
         """The vendor's record alone, in one call."""
-        reply = await self._api.get(route(SUBSCRIPTIONS + "/{}", contract_id))
-        raw = reply.json(records.SubscriptionReply).subscription
-        return read_one(raw, contract_mapping.to_subscription)
+        return read_one(await self._record(contract_id), contract_mapping.to_subscription)
 
     async def from_reply(self, reply: Reply) -> Contract:
+        return await self._with_details(_record_in(reply))
+
+    async def _record(self, contract_id: str) -> bytes:
+        return _record_in(await self._api.get(route(SUBSCRIPTIONS + "/{}", contract_id)))
+
+    async def _with_details(self, raw: bytes) -> Contract:
         """If a further read fails, what it would show is null. It must not block a cancel."""
-        raw = reply.json(records.SubscriptionReply).subscription
         subscription = read_one(raw, contract_mapping.to_subscription)
         details, rows = Details(), None
         if may_have_history(subscription):
             rows = await details.read(self.renewal_rows(subscription.id), _MOVED_BY_RENEWALS)
         renewals = Renewals(subscription, rows)
+        if renewals.are_ahead:  # A renewal may have come between the two calls.
+            raw = await details.read(self._record(subscription.id), _MOVED_BY_RENEWALS) or raw
+            renewals = Renewals(read_one(raw, contract_mapping.to_subscription), rows)
         convert = partial(contract_mapping.to_contract, self._backend, self._clock(), renewals)
         contract = read_one(raw, convert)
         if contract.status is ContractStatus.CANCELLED:

@@ -73,6 +73,14 @@ class Renewals:
         return None
 
     @property
+    def are_ahead(self) -> bool:
+        """Whether the rows show a renewal that the subscription does not show yet."""
+        settled = (
+            ("succeeded", "failed") if self.subscription.status == "active" else ("succeeded",)
+        )
+        return any(row.date == self.stated_date for row in self.having(*settled))
+
+    @property
     def awaiting_approval(self) -> list[Renewal]:
         return [row for row in self.open if row.decision == "pending"]
 
