@@ -1,6 +1,7 @@
 """A vendor's webhook, and the little that the gateway takes from it."""
 
 import hmac
+from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -48,3 +49,9 @@ class Webhook:
         age = self.received_at.timestamp() - int(unix_seconds)
         if not -_CLOCK_DIFFERENCE.total_seconds() <= age <= most.total_seconds():
             raise WebhookRefused("The timestamp is too far from the gateway's clock.")
+
+
+def standard_signature(key: bytes, message_id: str, timestamp: str, body: bytes) -> str:
+    """As Standard Webhooks signs a message. The gateway signs its own in the same way."""
+    signed = f"{message_id}.{timestamp}.".encode() + body
+    return f"v1,{b64encode(hmac.digest(key, signed, 'sha256')).decode()}"

@@ -1,14 +1,13 @@
 """Appstle's webhooks, which Svix signs."""
 
-import hmac
-from base64 import b64decode, b64encode
+from base64 import b64decode
 
 from msgspec import Raw, Struct, field
 from pydantic import SecretStr
 
 from planbridge.backends.appstle.records import Id
 from planbridge.backends.appstle.terms import digits
-from planbridge.backends.webhooks import Claim, Hint, Webhook
+from planbridge.backends.webhooks import Claim, Hint, Webhook, standard_signature
 from planbridge.backends.wire import decode, read_one
 
 _PREFIX = "whsec_"
@@ -63,9 +62,8 @@ def _verify(webhook: Webhook, secret: str) -> None:
     message_id, timestamp, signatures = (
         webhook.headers.get(f"{prefix}-{name}", "") for name in ("id", "timestamp", "signature")
     )
-    signed = f"{message_id}.{timestamp}.".encode() + webhook.body
-    digest = b64encode(hmac.digest(_key(secret), signed, "sha256")).decode()
-    webhook.check_signature(f"v1,{digest}", *signatures.split())  # several during a rotation
+    expected = standard_signature(_key(secret), message_id, timestamp, webhook.body)
+    webhook.check_signature(expected, *signatures.split())  # several during a rotation
     webhook.check_age(timestamp)
 
 

@@ -1,12 +1,11 @@
 """An event as a Standard Webhooks message."""
 
-import hmac
-from base64 import b64encode
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
 import msgspec
 
+from planbridge.backends.webhooks import standard_signature
 from planbridge.domain.events import Event
 from planbridge.service import ids
 
@@ -35,12 +34,11 @@ def body_of(event: Event) -> bytes:
 
 def headers_of(event_id: str, body: bytes, keys: Iterable[bytes], now: datetime) -> dict[str, str]:
     timestamp = str(int(now.timestamp()))
-    signed = f"{event_id}.{timestamp}.".encode() + body
-    signatures = (b64encode(hmac.digest(key, signed, "sha256")).decode() for key in keys)
+    signatures = (standard_signature(key, event_id, timestamp, body) for key in keys)
     return {
         "content-type": "application/json",
         "user-agent": "planbridge",
         "webhook-id": event_id,
         "webhook-timestamp": timestamp,
-        "webhook-signature": " ".join(f"v1,{signature}" for signature in signatures),
+        "webhook-signature": " ".join(signatures),
     }
