@@ -4,15 +4,18 @@ INSTALLED := .venv/installed
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 PYTEST := $(BIN)/pytest -n auto --dist loadscope
 
-.PHONY: run test test-long compiled lint generate test-live test-clients fault-run billing-run bench
+.PHONY: run test test-postgres test-long compiled lint generate test-live test-clients fault-run billing-run bench
 
 run: .venv/runnable  ## the demo: the gateway, sample data and five simulators
 	$(BIN)/planbridge demo $(ARGS)
 
-test: compiled  ## the test suite, less its long runs
-	$(PYTEST) -m 'not live and not long' $(ARGS)
+test: compiled  ## the tests that need only Python, less the long runs
+	$(PYTEST) -m 'not live and not long and not postgres' $(ARGS)
 
-test-long: compiled  ## the tests that start a browser, a second pytest or several servers
+test-postgres: compiled  ## the tests on PostgreSQL and PgBouncer
+	$(PYTEST) -m 'postgres and not long' $(ARGS)
+
+test-long: compiled  ## the long runs, and the tests that start a browser or several servers
 	$(PYTEST) -m long $(ARGS)
 
 lint: $(INSTALLED)  ## ruff, mypy and the import rules

@@ -2,7 +2,8 @@ import asyncio
 import gc
 import itertools
 import shutil
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, ExitStack
+from functools import cached_property
 
 import asyncpg
 import pytest
@@ -31,6 +32,17 @@ def pytest_addoption(parser):
     parser.addoption("--model-lives", type=int, default=20, help="contracts for each database")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that runs on both databases names them as its parameters."""
+    for item in items:
+        values = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        words = {value for value in values if isinstance(value, str)}
+        has_server = {"postgres", "tls_server"} & set(item.fixturenames)
+        if "postgresql" in words or (has_server and "sqlite" not in words):
+            item.add_marker("postgres")
+
+
 def pytest_collection_finish():
     """Spares the collector the modules and the tests, which took a tenth of the suite's time."""
     gc.freeze()
@@ -44,12 +56,19 @@ async def _migrated(url):
 
 
 class Postgres:
-    """A real PostgreSQL server that hands out databases."""
+    """A real PostgreSQL server that hands out databases. It starts when it is first used."""
 
-    def __init__(self, server):
-        self._server = server
-        self.url = server.url()
+    def __init__(self, stack):
+        self._stack = stack
         self._has_template = False
+
+    @cached_property
+    def _server(self):
+        return self._stack.enter_context(running_postgres())
+
+    @property
+    def url(self):
+        return self._server.url()
 
     async def create(self, *, migrated=True):
         if migrated and not self._has_template:
@@ -64,14 +83,14 @@ class Postgres:
         await connection.close()
 
     async def _create(self, name, template):
-        await self.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        await self.execute(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")
         return self._server.url(name)
 
 
 @pytest.fixture(scope="session")
 def postgres():
-    with running_postgres() as server:
-        yield Postgres(server)
+    with ExitStack() as stack:
+        yield Postgres(stack)
 
 
 @pytest.fixture(scope="session")
@@ -100,11 +119,11 @@ def new_sqlite(sqlite_template, tmp_path):
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
-def database_url(request, new_sqlite):
+def database_url(request, new_sqlite, postgres):
     if request.param == "sqlite":
         return new_sqlite()
     with asyncio.Runner(loop_factory=asyncio.new_event_loop) as runner:
-        return runner.run(request.getfixturevalue("postgres").create())
+        return runner.run(postgres.create())
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from tools.external import Failed
 
-NOT_INSTALLED = "PostgreSQL's initdb is not on the PATH: `apt-get install postgresql` provides it"
+NOT_INSTALLED = "PostgreSQL 15 or later is needed: `apt-get install postgresql`, or put it on PATH."
 
 _WAIT_SECONDS = 60
 
@@ -105,7 +105,7 @@ class Server:
 def postgres_server(*, password=None, files=None, **settings):
     """`files` go in its folder, by name. Its data is in `data`, below that."""
     if programs() is None:
-        raise Failed(f"{NOT_INSTALLED}.")
+        raise Failed(NOT_INSTALLED)
     with server_folder() as folder:
         for name, content in (files or {}).items():
             folder.write(name, content)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import pytest
 from graphql import StringValueNode, Visitor, build_schema, parse, print_ast, visit
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -55,6 +56,7 @@ def steered(query, ids, random):
     return print_ast(visit(parse(query), Steer()))
 
 
+@pytest.mark.long
 def test_no_generated_operation_is_an_internal_error(shop, database_url, request):
     gateway = shop.start(database_url)
     shop.run(shop.stock(gateway))

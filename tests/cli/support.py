@@ -1,10 +1,25 @@
 import asyncio
 import io
 import re
-from contextlib import redirect_stdout
+from contextlib import chdir, redirect_stdout
+from subprocess import CompletedProcess
+
+from typer.testing import CliRunner
 
 from planbridge.cli import check
+from planbridge.cli.commands import app
+from planbridge.config.errors import SetupError
 from tests.server.processes import write_config
+
+
+async def run_command(folder, *arguments):
+    """As `processes.planbridge`, but in this process, which saves a second of imports."""
+    with chdir(folder):
+        done = await asyncio.to_thread(CliRunner().invoke, app, arguments)
+    if not isinstance(done.exception, SetupError | SystemExit | None):
+        raise done.exception
+    refusal = f"{done.exception}\n" if isinstance(done.exception, SetupError) else ""
+    return CompletedProcess(arguments, done.exit_code, done.stdout, done.stderr + refusal)
 
 
 def rows_of(text):

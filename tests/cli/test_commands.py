@@ -9,6 +9,7 @@ import pytest
 
 from planbridge.api.schema import sdl
 from planbridge.config.load import load
+from tests.cli.support import run_command
 from tests.server.processes import COMMAND, planbridge
 
 
@@ -27,7 +28,7 @@ async def test_init_writes_a_working_configuration_with_fresh_private_secrets(tm
     secrets = set()
     for folder in (tmp_path / "a", tmp_path / "b"):
         folder.mkdir()
-        done = await planbridge(folder, "init")
+        done = await run_command(folder, "init")
         config = load(folder / "planbridge.toml", {})
         made = {s.secret.get_secret_value() for s in (*config.api_keys, config.customer_tokens)}
         shown = done.stdout + (folder / "planbridge.toml").read_text()
@@ -40,7 +41,7 @@ async def test_init_writes_a_working_configuration_with_fresh_private_secrets(tm
 @pytest.mark.parametrize("name", ["planbridge.toml", ".env"])
 async def test_init_changes_nothing_if_either_file_exists(tmp_path, name):
     (tmp_path / name).write_text("mine")
-    done = await planbridge(tmp_path, "init")
+    done = await run_command(tmp_path, "init")
     assert done.returncode == 1
     assert done.stderr.startswith(f"{name} already exists")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "mine"}

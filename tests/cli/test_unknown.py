@@ -2,6 +2,7 @@ import pytest
 
 from planbridge.sandbox.appstle import AppstleSimulator
 from planbridge.sandbox.base import Fault
+from tests.cli.support import run_command
 from tests.server.processes import CREATE, planbridge, write_config
 
 REQUEST = {"name": "Coffee", "key": "order-\u202e1"}
@@ -34,12 +35,12 @@ async def lose_a_write(gateway, shop, *, stored):
 
 async def test_a_write_settled_as_failed_is_sent_again(gateway, shop, tmp_path):
     reference = await lose_a_write(gateway, shop, stored=False)
-    headings, row = (await planbridge(tmp_path, "unknown", "list")).stdout.splitlines()
+    headings, row = (await run_command(tmp_path, "unknown", "list")).stdout.splitlines()
     listed = dict(zip(headings.split(), row.split(), strict=True))
     assert (listed["REFERENCE"], listed["BACKEND"]) == (reference, "shop")
     assert listed["KEY"] == "order-\\u202e1"
 
-    assert (await planbridge(tmp_path, "unknown", "settle", reference, "--failed")).returncode == 0
+    assert (await run_command(tmp_path, "unknown", "settle", reference, "--failed")).returncode == 0
     assert (await create(gateway))["userErrors"] == []
     assert len(shop.writes) == 2
 
@@ -48,9 +49,9 @@ async def test_a_write_settled_as_found_is_returned_and_not_sent_again(gateway, 
     reference = await lose_a_write(gateway, shop, stored=True)
     [plan] = (await gateway.call("subscriptionPlans", "nodes { id externalId }"))["nodes"]
 
-    wrong = await planbridge(tmp_path, "unknown", "settle", reference, "--found", "1")
+    wrong = await run_command(tmp_path, "unknown", "settle", reference, "--found", "1")
     assert (wrong.returncode, len(wrong.stderr.splitlines())) == (1, 1)
-    right = await planbridge(
+    right = await run_command(
         tmp_path, "unknown", "settle", reference, "--found", plan["externalId"]
     )
     assert right.returncode == 0
@@ -60,7 +61,7 @@ async def test_a_write_settled_as_found_is_returned_and_not_sent_again(gateway, 
 
 @pytest.mark.parametrize("options", [[], ["--failed", "--found", "1"]])
 async def test_settling_takes_exactly_one_verdict(tmp_path, options):
-    done = await planbridge(tmp_path, "unknown", "settle", "pb_1", *options)
+    done = await run_command(tmp_path, "unknown", "settle", "pb_1", *options)
     assert done.returncode == 2
     assert "either --failed or --found" in done.stderr
 

@@ -33,6 +33,7 @@ async def endless_header(url):
     return answer
 
 
+@pytest.mark.long
 async def test_oversized_requests_are_refused_within_the_memory_cap(tmp_path, new_sqlite):
     write_config(tmp_path, new_sqlite())
     async with serving(tmp_path) as gateway:

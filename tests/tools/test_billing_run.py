@@ -14,6 +14,7 @@ from tools.billing.scenario import Settings, billing_run
 SMALL = Settings(contracts=12, days=100, shops=1, workers=2, round_hours=96, trouble=4)
 
 
+@pytest.mark.long
 async def test_months_of_trouble_break_no_verdict(new_sqlite):
     run = await billing_run(replace(SMALL, contracts=20, shops=2), new_sqlite())
     assert not run.findings(), report(run, run.findings())
@@ -31,6 +32,7 @@ async def test_months_of_trouble_break_no_verdict(new_sqlite):
     ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("guard", "seed"),
     [("check-first", 3), ("claims-run-out", 3), ("check-only", 3), ("debt-stays", 1)],
