@@ -6,7 +6,9 @@ from pathlib import Path
 
 import httpx
 import pytest
+from graphql import parse, validate
 
+from planbridge.api.schema import SCHEMA
 from planbridge.config.model import Limits
 from planbridge.demo import running_demo
 from planbridge.domain.errors import ErrorCode
@@ -64,6 +66,13 @@ async def test_every_example_works_for_the_caller_that_it_names(page):
             answer = await ask(query, ids, tokens.get(query.partition("\n")[0]))
             assert all(answer["data"].values()), query
             assert not shown or json.loads(shown) == answer
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=name)
+def test_a_pages_examples_can_go_into_one_client_project(page):
+    """Code generators refuse an unnamed operation beside others, and two of one name."""
+    examples = re.findall(r"```graphql\n(.*?)```", page.read_text(), re.DOTALL)
+    assert validate(SCHEMA, parse("".join(examples))) == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
