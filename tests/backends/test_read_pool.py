@@ -97,6 +97,7 @@ WHOLE = {
     "folded header": [sized(BODY, b"x-long: one\r\n two")],
     "gzip": [packed(gzip.compress(BODY))],
     "gzip in two members": [packed(gzip.compress(BODY[:5]) + gzip.compress(BODY[5:]))],
+    "gzip and a line feed": [packed(gzip.compress(BODY) + b"\n")],
     "deflate": [packed(zlib.compress(BODY), b"deflate")],
     "bare deflate": [packed(zlib.compress(BODY, wbits=-15), b"deflate")],
     "identity": [packed(BODY, b"identity")],
@@ -119,6 +120,8 @@ BROKEN = {
     "half a head": [OK + b"content-", CLOSE],
     "a short body": [sized()[:-1], CLOSE],
     "no last chunk": [CHUNKED + b"12\r\n%b\r\n" % BODY, CLOSE],
+    "a short body, oddly announced": [OK + b"Content-Length : 5\r\n\r\nhel", CLOSE],
+    "no last chunk, oddly announced": [OK + b"Transfer-Encoding : chunked\r\n\r\n1\r\nh", CLOSE],
     "only early hints": [b"HTTP/1.1 103 Hints\r\n\r\n", CLOSE],
     "not HTTP": [b"220 mail.example ready\r\n"],
     "two lengths": [sized(BODY, b"content-length: 3")],
@@ -126,6 +129,7 @@ BROKEN = {
     "a bad chunk": [CHUNKED + b"zz\r\n"],
     "an upgrade": [b"HTTP/1.1 101 X\r\nconnection: upgrade\r\nupgrade: other\r\n\r\n"],
     "short gzip": [packed(gzip.compress(BODY)[:-4])],
+    "endless gzip members": [packed(gzip.compress(b"") * 10_000)],
     "not gzip": [packed(BODY)],
 }
 
@@ -208,10 +212,10 @@ async def test_closing_the_pool_closes_a_connection_that_was_in_use(server, pool
     await server.hung_up.wait()
 
 
-async def test_a_header_takes_the_place_of_the_pools_own_in_any_case(server, pool):
-    await pool.get("/thing?a=%20", {"Host": "shop.example", "x-key": "ñ"})
+async def test_a_header_takes_the_place_of_an_earlier_one_in_any_case(server, pool):
+    await pool.get("?a=%20ñ", {"Host": "shop.example", "x-key": "old", "X-Key": "ñ"})
     assert server.heads[0].decode().lower().splitlines() == [
-        "get /thing?a=%20 http/1.1",
+        "get /?a=%20ñ http/1.1",
         "host: shop.example",
         "accept-encoding: gzip, deflate",
         "x-key: ñ",

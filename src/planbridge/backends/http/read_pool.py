@@ -6,33 +6,26 @@ if its reply ended cleanly with nothing after it, so that no request gets anothe
 
 import asyncio
 import re
-import socket
 import zlib
 from collections import deque
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import cast
 
-import aiohappyeyeballs
 import httptools
 import httpx
 from multidict import CIMultiDict
 
-from planbridge.backends.http.connecting import (
-    KEEPALIVE_SECONDS,
-    ReplyTooLarge,
-    tls_context,
-    why_not_connected,
-)
+from planbridge.backends.http.connecting import KEEPALIVE_SECONDS, ReplyTooLarge
+from planbridge.backends.http.dialing import Dialer
 
 Received = tuple[int, Mapping[str, str], bytes]
 """A reply's status, its headers, and its body after decompression."""
 
 _HEAD_BYTES = 256 * 1024
-_ADDRESS_SECONDS = 10
-_NEXT_ADDRESS_SECONDS = 0.25
+_MOST_GZIP_MEMBERS = 256
 _GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
 _is_request = re.compile(
-    r"GET [!-~]+ HTTP/1\.1\r\n(?:[!-9;-~]+: [^\x00-\x08\n-\x1f\x7f]*\r\n)*\r\n"
+    r"GET [^\x00- \x7f]+ HTTP/1\.1\r\n(?:[!-9;-~]+: [^\x00-\x08\n-\x1f\x7f]*\r\n)*\r\n"
 ).fullmatch
 
 
@@ -40,8 +33,7 @@ class ReadPool:
     """For one origin. It fails as the transport does, with `httpx.TransportError`."""
 
     def __init__(self, origin: httpx.URL, connect_seconds: float, max_reply_bytes: int) -> None:
-        self._origin = origin
-        self._connect_seconds = connect_seconds
+        self._dialer = Dialer(origin, connect_seconds)
         self._max_reply_bytes = max_reply_bytes
         self._own_headers = CIMultiDict(
             {"host": origin.netloc.decode(), "accept-encoding": "gzip, deflate"}
@@ -50,16 +42,16 @@ class ReadPool:
         """The longest idle first."""
         self._expiry: asyncio.TimerHandle | None = None
         self._closed = False
-        self._addresses: list[Any] = []
-        self._addresses_expire = 0.0
-        self._looking_up = asyncio.Lock()
 
     async def get(self, target: str, headers: Mapping[str, str]) -> Received:
         """`target` is the path and query, already encoded."""
         sent = self._own_headers.copy()
-        sent.update(headers)
-        request = _request(target, sent)
-        connection = self._take() or await self._connect()
+        for name, value in headers.items():  # Of two that differ only in case, the last counts.
+            sent[name] = value
+        request = _request(target if target.startswith("/") else f"/{target}", sent)
+        connection = self._take() or await self._dialer.connect(
+            lambda: _Connection(self._max_reply_bytes)
+        )
         try:
             await connection.send(request)
         except BaseException:
@@ -102,39 +94,12 @@ class ReadPool:
             loop.call_at(self._idle[0].expires, self._close_expired, loop) if self._idle else None
         )
 
-    async def _connect(self) -> "_Connection":
-        loop, origin = asyncio.get_running_loop(), self._origin
-        host, tls = origin.raw_host.decode(), tls_context() if origin.scheme == "https" else None
-        try:
-            async with asyncio.timeout(self._connect_seconds):
-                connected = await aiohappyeyeballs.start_connection(
-                    await self._look_up(loop, host, origin.port or (443 if tls else 80)),
-                    happy_eyeballs_delay=_NEXT_ADDRESS_SECONDS,
-                )
-                _, connection = await loop.create_connection(
-                    lambda: _Connection(loop, self._max_reply_bytes),
-                    sock=connected,
-                    ssl=tls,
-                    server_hostname=host.rstrip(".") if tls else None,
-                )
-        except OSError as error:
-            raise httpx.ConnectError(why_not_connected(error)) from error
-        return connection
-
-    async def _look_up(self, loop: asyncio.AbstractEventLoop, host: str, port: int) -> list[Any]:
-        """A burst of new connections shares one DNS lookup."""
-        async with self._looking_up:
-            if loop.time() >= self._addresses_expire:
-                self._addresses = await loop.getaddrinfo(host, port, type=socket.SOCK_STREAM)
-                self._addresses_expire = loop.time() + _ADDRESS_SECONDS
-        return self._addresses
-
 
 class _Connection(asyncio.Protocol):
     """The methods that start with `on_` are called by the parser."""
 
-    def __init__(self, loop: asyncio.AbstractEventLoop, max_reply_bytes: int) -> None:
-        self.loop = loop
+    def __init__(self, max_reply_bytes: int) -> None:
+        self.loop = asyncio.get_running_loop()
         self.expires = 0.0
         self._max_reply_bytes = max_reply_bytes
         self._parser = httptools.HttpResponseParser(self)
@@ -187,8 +152,8 @@ class _Connection(asyncio.Protocol):
             self._end(ReplyTooLarge())
 
     def connection_lost(self, exc: Exception | None) -> None:
-        chunked = self._headers.get("transfer-encoding", "").lower().endswith("chunked")
-        ends_here = self._status and not (exc or chunked or "content-length" in self._headers)
+        framed = "content-length" in self._headers or "transfer-encoding" in self._headers
+        ends_here = self._status and not (exc or framed)
         self._wake(None if ends_here else httpx.ReadError("the connection was closed"))
 
     def on_message_begin(self) -> None:
@@ -197,7 +162,9 @@ class _Connection(asyncio.Protocol):
 
     def on_header(self, name: bytes, value: bytes) -> None:
         if not self._status:  # or it is a trailer
-            self._headers.add(name.decode("latin-1"), value.decode(errors="replace").rstrip())
+            self._headers.add(
+                name.decode("latin-1").strip(), value.decode(errors="replace").rstrip()
+            )
 
     def on_headers_complete(self) -> None:
         if (status := self._parser.get_status_code()) >= 200:
@@ -250,13 +217,15 @@ def _decompressed(body: bytes, encoding: str, most: int) -> bytes:
     # Some servers send deflate without zlib's header.
     is_bare = encoding == "deflate" and body[0] & 0x0F != zlib.DEFLATED
     whole = bytearray()
-    while body and len(whole) <= most:  # gzip may have several members
+    for _ in range(_MOST_GZIP_MEMBERS):
         reader = zlib.decompressobj(-zlib.MAX_WBITS if is_bare else _GZIP_OR_ZLIB)
         try:
             whole += reader.decompress(body, most + 1 - len(whole))
         except zlib.error:
-            raise httpx.ReadError("the reply cannot be decompressed") from None
-        if not reader.eof and len(whole) <= most:
-            raise httpx.ReadError("the compressed reply is cut short")
+            break
         body = reader.unused_data
-    return bytes(whole)
+        if len(whole) > most or (reader.eof and not body.strip()):
+            return bytes(whole)
+        if not reader.eof:
+            break
+    raise httpx.ReadError("the reply cannot be decompressed")
