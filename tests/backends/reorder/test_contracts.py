@@ -244,3 +244,17 @@ async def test_a_renewal_between_the_calls_of_a_read_is_shown_whole(
     vendor.requests.clear()
     assert during == await gateway.call("subscriptionContract", id=contract["id"])
     assert (vendor.chaos, len(vendor.requests)) == (None, 2)
+
+
+async def test_rows_that_are_ahead_are_not_used_if_the_second_read_fails(gateway, vendor, contract):
+    vendor.bill(contract["externalId"])
+    vendor.skip(contract["externalId"])
+
+    def renew_and_fail(request):
+        if request.path == "/admin/renewals":
+            vendor.bill(contract["externalId"])
+            vendor.chaos = lambda _: Fault(status=403)
+
+    vendor.chaos = renew_and_fail
+    during = await gateway.call("subscriptionContract", id=contract["id"])
+    assert (during["nextBillingAt"], during["completedCycles"]) == ("2027-04-15T12:00:00Z", None)

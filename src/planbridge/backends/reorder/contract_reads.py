@@ -58,7 +58,8 @@ class ContractReads:
             rows = await details.read(self.renewal_rows(subscription.id), _MOVED_BY_RENEWALS)
         renewals = Renewals(subscription, rows)
         if renewals.are_ahead:  # A renewal may have come between the two calls.
-            raw = await details.read(self._record(subscription.id), _MOVED_BY_RENEWALS) or raw
+            again = await details.read(self._record(subscription.id), _MOVED_BY_RENEWALS)
+            raw, rows = (again, rows) if again else (raw, None)
             renewals = Renewals(read_one(raw, contract_mapping.to_subscription), rows)
         convert = partial(contract_mapping.to_contract, self._backend, self._clock(), renewals)
         contract = read_one(raw, convert)
