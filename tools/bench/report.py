@@ -4,6 +4,7 @@ import os
 import platform
 import sqlite3
 import subprocess
+import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -78,12 +79,17 @@ def _processor():
     return platform.processor() or platform.machine()
 
 
+def _python():
+    """Builds of one version differ in speed, and the compiler and date tell them apart."""
+    return " ".join(sys.version.split())
+
+
 def _machine():
     memory = psutil.virtual_memory().total / 2**30
     packages = ("planbridge", "strawberry-graphql", "graphql-core", "uvicorn", "sqlalchemy")
     return {
         "Hardware": f"{_processor()}, {os.cpu_count()} cores, {memory:.0f} GiB",
         "System": f"{platform.system()} {platform.machine()}",
-        "Python": ", ".join([platform.python_version(), *(f"{p} {version(p)}" for p in packages)]),
+        "Python": ", ".join([_python(), *(f"{p} {version(p)}" for p in packages)]),
         "SQLite": sqlite3.sqlite_version,
     }
