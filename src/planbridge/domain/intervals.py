@@ -1,6 +1,7 @@
 """Lengths of time, and which of them are exactly equal."""
 
 from enum import StrEnum
+from functools import lru_cache
 
 from planbridge.domain.value import Value
 
@@ -48,8 +49,12 @@ class Interval(Value, frozen=True):
 
     @property
     def label(self) -> str:
-        unit = self.unit.lower()
-        return f"Every {unit}" if self.count == 1 else f"Every {self.count} {unit}s"
+        return _label(self.count, self.unit)
+
+
+@lru_cache(maxsize=256)
+def _label(count: int, unit: IntervalUnit) -> str:
+    return f"Every {unit.lower()}" if count == 1 else f"Every {count} {unit.lower()}s"
 
 
 def deliveries_per_charge(

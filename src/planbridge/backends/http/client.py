@@ -59,11 +59,8 @@ class _Request:
     deadline: float
     send_by: float
     """Half the time is kept for the reply, so that a write is not sent only to time out."""
+    is_write: bool
     in_flight: bool = False
-
-    @property
-    def is_write(self) -> bool:
-        return self.method != "GET"
 
 
 class VendorClient:
@@ -119,6 +116,7 @@ class VendorClient:
         loop, call = asyncio.get_running_loop(), current_call()
         if call.patient:  # The timeout starts when its turn has come.
             await self._wait_for_turn(call, loop.time() + _PATIENCE_SECONDS, loop)
+        now, seconds = loop.time(), self._settings.timeout_seconds
         request = _Request(
             method,
             self._prefix + path + _query_string(query),
@@ -126,8 +124,9 @@ class VendorClient:
             None if json is None else encode(json),
             call,
             self._breakers[call.role],
-            deadline=loop.time() + self._settings.timeout_seconds,
-            send_by=loop.time() + self._settings.timeout_seconds / 2,
+            deadline=now + seconds,
+            send_by=now + seconds / 2,
+            is_write=method != "GET",
         )
         if json is not None:
             request.headers["content-type"] = "application/json"
@@ -136,7 +135,7 @@ class VendorClient:
             async with asyncio.timeout_at(request.deadline):
                 return await self._with_retries(request, loop)
         except TimeoutError:
-            cause = f"{self._name} did not answer within {self._settings.timeout_seconds:g} s."
+            cause = f"{self._name} did not answer within {seconds:g} s."
             if request.in_flight:
                 request.breaker.failed(loop.time())
             raise (
@@ -278,14 +277,15 @@ def _lost(request: _Request, cause: str, on_read: type[Failure] = VendorUnavaila
 def _query_string(query: Query | None) -> str:
     pairs = []
     for key, value in query.items() if query else ():
-        if isinstance(value, str):
-            pairs.append(f"{_quoted(key)}={_quoted(value)}")
-        elif isinstance(value, int):
-            pairs.append(f"{_quoted(key)}={str(value).lower()}")
+        if isinstance(value, (str, int)):
+            pairs.append(_pair(key, value))
         elif value is not None:
-            pairs += (f"{_quoted(key)}={_quoted(item)}" for item in value)
+            pairs += (_pair(key, item) for item in value)
     return "?" + "&".join(pairs) if pairs else ""
 
 
-def _quoted(text: str) -> str:
-    return text if _is_segment(text) else quote(text, safe="")
+def _pair(key: str, value: str | int) -> str:
+    text = value if isinstance(value, str) else str(value).lower()
+    if _is_segment(key + text):
+        return f"{key}={text}"
+    return f"{quote(key, safe='')}={quote(text, safe='')}"

@@ -9,6 +9,7 @@ import re
 import zlib
 from collections import deque
 from collections.abc import Mapping
+from functools import lru_cache, partial
 from typing import cast
 
 import httptools
@@ -24,9 +25,8 @@ Received = tuple[int, Mapping[str, str], bytes]
 _HEAD_BYTES = 256 * 1024
 _MOST_GZIP_MEMBERS = 256
 _GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
-_is_request = re.compile(
-    r"GET [^\x00- \x7f]+ HTTP/1\.1\r\n(?:[!-9;-~]+: [^\x00-\x08\n-\x1f\x7f]*\r\n)*\r\n"
-).fullmatch
+_is_target = re.compile(r"[^\x00- \x7f]*").fullmatch
+_is_header = re.compile(r"[!-9;-~]+: [^\x00-\x08\n-\x1f\x7f]*").fullmatch
 
 
 class ReadPool:
@@ -35,9 +35,7 @@ class ReadPool:
     def __init__(self, origin: httpx.URL, connect_seconds: float, max_reply_bytes: int) -> None:
         self._dialer = Dialer(origin, connect_seconds)
         self._max_reply_bytes = max_reply_bytes
-        self._own_headers = CIMultiDict(
-            {"host": origin.netloc.decode(), "accept-encoding": "gzip, deflate"}
-        )
+        self._header_lines = lru_cache(maxsize=8)(partial(_header_lines, origin.netloc.decode()))
         self._idle: deque[_Connection] = deque()
         """The longest idle first."""
         self._expiry: asyncio.TimerHandle | None = None
@@ -45,10 +43,10 @@ class ReadPool:
 
     async def get(self, target: str, headers: Mapping[str, str]) -> Received:
         """`target` is the path and query, already encoded."""
-        sent = self._own_headers.copy()
-        for name, value in headers.items():  # Of two that differ only in case, the last counts.
-            sent[name] = value
-        request = _request(target if target.startswith("/") else f"/{target}", sent)
+        if not _is_target(target):
+            raise ValueError("a request's path holds a character that HTTP forbids there")
+        lines = self._header_lines(*headers.items())
+        request = f"GET /{target.removeprefix('/')} HTTP/1.1\r\n{lines}\r\n\r\n".encode()
         connection = self._take() or await self._dialer.connect(
             lambda: _Connection(self._max_reply_bytes)
         )
@@ -202,12 +200,13 @@ class _Connection(asyncio.Protocol):
             waiter.set_result(None)
 
 
-def _request(target: str, headers: Mapping[str, str]) -> bytes:
-    lines = "\r\n".join(map(": ".join, headers.items()))
-    text = f"GET {target} HTTP/1.1\r\n{lines}\r\n\r\n"
-    if not _is_request(text) or text.count("\n") != len(headers) + 2:
-        raise ValueError("a request's path or header holds a character that HTTP forbids there")
-    return text.encode()
+def _header_lines(host: str, *given: tuple[str, str]) -> str:
+    """Of two names that differ only in case, the last counts."""
+    headers = (("host", host), ("accept-encoding", "gzip, deflate"), *given)
+    lines = {name.lower(): f"{name}: {value}" for name, value in headers}.values()
+    if not all(map(_is_header, lines)):
+        raise ValueError("a request's header holds a character that HTTP forbids there")
+    return "\r\n".join(lines)
 
 
 def _decompressed(body: bytes, encoding: str, most: int) -> bytes:
