@@ -33,7 +33,8 @@ max_client_conn = 500
 def running_postgres(**options):
     if programs() is None:
         missing(NOT_INSTALLED)
-    return postgres_server(fsync="off", **options)
+    # Autovacuum would change the statistics under a test that counts the database's work.
+    return postgres_server(fsync="off", autovacuum="off", **options)
 
 
 @dataclass

@@ -58,13 +58,14 @@ async def test_work_on_a_link_an_offer_or_a_contract_does_not_grow_with_the_plan
         await backend.links.add(
             plan["externalId"], [PlanProduct(f"own{n}") for n in range(start, end)]
         )
-        for mode, _ in product(modes, range(2)):  # a first run also reads the schema
+        # The least counts, since a first run on each pooled connection also plans the statement.
+        for mode, _ in product(modes, range(4)):
             for name, request in requests.items():
                 with counting(database, mode) as work:
                     assert not (await request()).get("userErrors")
-                steps[name, mode, end] = work.steps
+                steps.setdefault((name, mode, end), []).append(work.steps)
     for name, mode in product(requests, modes):
-        small, large = steps[name, mode, 200], steps[name, mode, 10_000]
+        small, large = min(steps[name, mode, 200]), min(steps[name, mode, 10_000])
         # In PostgreSQL, a deeper index costs a block for each look-up.
         assert 0 < large <= 1.5 * small + (0 if database.is_sqlite else 10), (name, mode)
 
