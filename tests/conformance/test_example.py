@@ -139,7 +139,8 @@ def test_each_released_example_passes_the_suite_unchanged(plugin, tmp_path):
     _install(plugin, tmp_path)
     outcomes = _run(tmp_path, ["tests/test_conformance.py"])
     _assert_passed(outcomes["Acme"])
-    assert "test_a_change_that_succeeds_was_sent" not in outcomes["Acme"]  # it has no such hook
+    has_the_hook = plugin.name != "0.1.0-plugin"
+    assert ("test_a_change_that_succeeds_was_sent" in outcomes["Acme"]) == has_the_hook
 
 
 def test_the_declaration_decides_which_tests_exist(results):
