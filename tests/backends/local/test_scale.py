@@ -7,6 +7,9 @@ from planbridge.domain.plans import PlanProduct
 from tests.backends.local.support import money
 from tests.backends.local.work import DRAFT, DUE, counting, grow, operations
 
+RUNS = 4
+"""The least count is taken, since a first run on any pooled connection also reads the schema."""
+
 
 async def test_ten_times_the_rows_cost_the_database_no_more_work(shop):
     backend, database = shop.backend, shop.client.gateway.database
@@ -16,10 +19,12 @@ async def test_ten_times_the_rows_cost_the_database_no_more_work(shop):
     for start, end in ((0, 5000), (5000, 50000)):
         await grow(database, plan, contract, start, end)
         for name, operation in operations(backend, plan, end).items():
-            await operation()  # a first run also reads the schema
-            with counting(database) as work:
-                await operation()
-            steps.setdefault(name, []).append(work.steps)
+            counts = []
+            for _ in range(RUNS):
+                with counting(database) as work:
+                    await operation()
+                counts.append(work.steps)
+            steps.setdefault(name, []).append(min(counts))
     for name, (small, large) in steps.items():
         # In PostgreSQL, a deeper index costs a block for each look-up.
         lookups = 100 if name in ("contracts by id", "plans by id", "offers") else 10
@@ -58,8 +63,7 @@ async def test_work_on_a_link_an_offer_or_a_contract_does_not_grow_with_the_plan
         await backend.links.add(
             plan["externalId"], [PlanProduct(f"own{n}") for n in range(start, end)]
         )
-        # The least counts, since a first run on each pooled connection also plans the statement.
-        for mode, _ in product(modes, range(4)):
+        for mode, _ in product(modes, range(RUNS)):
             for name, request in requests.items():
                 with counting(database, mode) as work:
                     assert not (await request()).get("userErrors")
@@ -111,18 +115,19 @@ async def test_a_claim_and_a_settle_do_not_grow_with_the_contracts_or_the_ledger
     backend, database = shop.backend, shop.client.gateway.database
     modes = ["auto"] if database.is_sqlite else ["force_custom_plan", "force_generic_plan"]
     plan = await backend.get_plan((await shop.plan(products=[]))["externalId"])
-    contracts = [(await backend.create_contract(DRAFT, plan.options[0], None)) for _ in range(24)]
+    contracts = [(await backend.create_contract(DRAFT, plan.options[0], None)) for _ in range(48)]
     clock.now, steps = DUE, {}  # Half of the added contracts are due too, but for less long.
     for start, end in ((0, 3000), (3000, 30_000)):
         await grow(database, plan, contracts[0].value, start, end)
-        for mode, _ in product(modes, range(2)):  # a first run also reads the schema
+        for mode, _ in product(modes, range(RUNS)):
             with counting(database, mode) as claim:
                 first, *_ = await shop.claim(first=3)
             with counting(database, mode) as settle:
                 assert (await shop.settle(first))["changed"]
-            steps["claim", mode, end], steps["settle", mode, end] = claim.steps, settle.steps
+            for name, work in (("claim", claim), ("settle", settle)):
+                steps.setdefault((name, mode, end), []).append(work.steps)
     for name, mode in product(("claim", "settle"), modes):
-        small, large = steps[name, mode, 3000], steps[name, mode, 30_000]
+        small, large = min(steps[name, mode, 3000]), min(steps[name, mode, 30_000])
         assert 0 < large <= 1.5 * small, (name, mode)
 
 
